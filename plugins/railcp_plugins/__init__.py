@@ -1,0 +1,1 @@
+"""Objectives, constraints and file formats, written against the public API alone."""

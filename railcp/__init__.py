@@ -1,0 +1,6 @@
+"""Railway planning on a CP-SAT core, extended through plugins."""
+
+import lazy_loader
+
+# Importing on first use keeps pandas, numba and OR-Tools out of `railcp --help`.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

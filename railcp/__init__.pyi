@@ -1,0 +1,51 @@
+"""The public API. `__init__.py` reads this file, and imports each name on first use."""
+
+from .data.case import Case as Case, PluginUse as PluginUse
+from .data.clock import Clock as Clock
+from .data.facts import (
+    Clearance as Clearance,
+    Closure as Closure,
+    Continuation as Continuation,
+    DelayCost as DelayCost,
+    EarlyCost as EarlyCost,
+    Fact as Fact,
+    ForbiddenRoute as ForbiddenRoute,
+    ForbiddenTrack as ForbiddenTrack,
+    Movement as Movement,
+    MovementConflict as MovementConflict,
+    Precedence as Precedence,
+    Route as Route,
+    RoutePenalty as RoutePenalty,
+    RunningTime as RunningTime,
+    SharedTrack as SharedTrack,
+    TimeWindow as TimeWindow,
+    TrackCost as TrackCost,
+    WorstDelayCost as WorstDelayCost,
+)
+from .data.fields import (
+    Model as Model,
+    Name as Name,
+    Names as Names,
+    Seconds as Seconds,
+    Time as Time,
+)
+from .data.model_view import ModelView as ModelView
+from .data.network import Line as Line, Network as Network, Station as Station
+from .data.scenario import (
+    Delay as Delay,
+    Scenario as Scenario,
+    SlowSection as SlowSection,
+    SlowTrain as SlowTrain,
+    TrackClosure as TrackClosure,
+)
+from .data.situation import Situation as Situation
+from .data.timetable import Call as Call, Event as Event, Timetable as Timetable, Train as Train
+from .data.violation import Verdict as Verdict, Violation as Violation
+from .errors import (
+    InputError as InputError,
+    InternalError as InternalError,
+    PluginError as PluginError,
+    RailcpError as RailcpError,
+    did_you_mean as did_you_mean,
+)
+from .extension.hooks import ForeignCase as ForeignCase, Plugin as Plugin, hookimpl as hookimpl

@@ -1,0 +1,1 @@
+"""The validated data that every job stands on."""

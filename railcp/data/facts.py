@@ -1,0 +1,191 @@
+"""What a declarative plugin can say. The fast search, CP-SAT and the checker honour all of it.
+
+Times are seconds after the timetable's first midnight, and `rule` names the fact in messages.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from railcp.data.timetable import Event
+
+
+class Route(NamedTuple):
+    """The way between a station track and a track of the line to a neighbour."""
+
+    neighbour: str
+    line_track: str
+    track: str
+
+
+class Movement(NamedTuple):
+    """An entry (at the arrival time) or an exit (at the departure time) over a route."""
+
+    kind: Literal["entry", "exit"]
+    route: Route
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fact:
+    rule: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForbiddenRoute(Fact):
+    """No train uses this route, in either direction."""
+
+    station: str
+    route: Route
+
+
+@dataclass(frozen=True, kw_only=True)
+class MovementConflict(Fact):
+    """Two trains making these movements must be apart, in either order.
+
+    Where several facts name one pair, the longest time in each order holds.
+    """
+
+    station: str
+    one: Movement
+    other: Movement
+    one_first: int
+    """Seconds from `one` to `other`, when `one` is made first."""
+    other_first: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class SharedTrack(Fact):
+    """These tracks of a station hold one train between them."""
+
+    station: str
+    tracks: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForbiddenTrack(Fact):
+    """A train may not use this track at a call, or (`on_line`) on the run that follows it."""
+
+    train: str
+    call: int
+    track: str
+    on_line: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Clearance(Fact):
+    """After this call on this station track, the next train waits at least so long."""
+
+    train: str
+    call: int
+    track: str
+    seconds: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoutePenalty(Fact):
+    """A train using this route, in or out, needs longer on the adjoining line. These add up."""
+
+    station: str
+    route: Route
+    seconds: int
+    trains: frozenset[str] | None = None
+    """Default: all."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunningTime(Fact):
+    """Replaces `min_run` after a call, if the train stops or passes at each end as stated.
+
+    A train stops where it departs later than it arrives. Of several facts, the longest holds.
+    """
+
+    train: str
+    call: int
+    stops_at_start: bool
+    stops_at_end: bool
+    seconds: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Closure(Fact):
+    """No train is on this track of a station, or of its line to `neighbour`, in a period.
+
+    A train may leave at `start`, and enter at `end`.
+    """
+
+    station: str
+    neighbour: str | None = None
+    track: str
+    start: int
+    end: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeWindow(Fact):
+    """An event happens within these times, both included."""
+
+    event: Event
+    earliest: int | None = None
+    latest: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Precedence(Fact):
+    """`second` happens at least `seconds` after `first`, an event of another train."""
+
+    first: Event
+    second: Event
+    seconds: int = 0
+    penalty: int | None = None
+    """The cost of breaking it. Default: it cannot be broken."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Continuation(Fact):
+    """One train's stock goes on as another, and holds its track in between.
+
+    Both use the same track; the first one's last departure is the second one's first arrival;
+    and the second departs at least `seconds` after the first arrived. Being one vehicle, the
+    two never conflict with each other.
+    """
+
+    arriving: str
+    leaving: str
+    seconds: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class DelayCost(Fact):
+    """An event later than `after` costs `once`, and `per_second` for each second past it."""
+
+    event: Event
+    after: int
+    per_second: int = 0
+    once: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class EarlyCost(Fact):
+    """An event earlier than `before` costs `once`."""
+
+    event: Event
+    before: int
+    once: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrackCost(Fact):
+    """Using this track at a call, or (`on_line`) on the run that follows it, costs `once`."""
+
+    train: str
+    call: int
+    track: str
+    once: int
+    on_line: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorstDelayCost(Fact):
+    """The longest overrun among these (event, due time) pairs costs `per_second`."""
+
+    due: tuple[tuple[Event, int], ...]
+    per_second: int = 1

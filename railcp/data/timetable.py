@@ -1,0 +1,72 @@
+"""Trains and their calls. A plan is a timetable too, with every track filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from railcp.data.clock import Clock
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Call:
+    """A train at a station, stopping or passing, and its run to the next one."""
+
+    station: str
+    arrival: int
+    departure: int
+    min_dwell: int
+    min_run: int
+    """Seconds to the next station; 0 at the last."""
+    stop: bool = False
+    """A commercial stop, which the train never leaves early."""
+    track: str | None = None
+    line_track: str | None = None
+
+
+class Event(NamedTuple):
+    """A train's arrival at, or departure from, its call number `call` (counted from 0)."""
+
+    train: str
+    call: int
+    kind: Literal["arrival", "departure"]
+
+
+@dataclass(frozen=True, slots=True)
+class Train:
+    id: str
+    calls: tuple[Call, ...]
+    type: str = ""
+    length: float | None = None
+    """In metres."""
+
+    def arrival(self, call: int) -> Event:
+        return Event(self.id, range(len(self.calls))[call], "arrival")
+
+    def departure(self, call: int) -> Event:
+        return Event(self.id, range(len(self.calls))[call], "departure")
+
+    def calls_at(self, station: str) -> list[int]:
+        """The numbers of the train's calls at a station, which it may visit more than once."""
+        return [number for number, call in enumerate(self.calls) if call.station == station]
+
+    def runs_between(self, one: str, other: str) -> list[int]:
+        """The numbers of the calls from which the train runs from `one` straight to `other`."""
+        return [
+            number
+            for number in self.calls_at(one)
+            if number + 1 < len(self.calls) and self.calls[number + 1].station == other
+        ]
+
+
+@dataclass(frozen=True)
+class Timetable:
+    trains: Mapping[str, Train]
+    """By id, in the order of the file."""
+    clock: Clock = field(default_factory=Clock)
+
+    def call(self, event: Event) -> Call:
+        return self.trains[event.train].calls[event.call]
+
+    def time(self, event: Event) -> int:
+        call = self.call(event)
+        return call.arrival if event.kind == "arrival" else call.departure

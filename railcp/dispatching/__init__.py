@@ -1,0 +1,1 @@
+"""Rescheduling of a disturbed timetable."""

@@ -1,0 +1,62 @@
+"""Every hook that a plugin can implement."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, Literal, Protocol
+
+import pluggy
+
+from railcp.data.fields import Model
+
+if TYPE_CHECKING:
+    from railcp.data.facts import Fact
+    from railcp.data.model_view import ModelView
+    from railcp.data.situation import Situation
+    from railcp.data.timetable import Timetable
+    from railcp.data.violation import Verdict, Violation
+    from railcp.problem import Problem, Solution
+
+API_VERSION = 1
+
+hookspec = pluggy.HookspecMarker("railcp")
+hookimpl = pluggy.HookimplMarker("railcp")
+
+
+class Plugin(Model):
+    """Base of every plugin. Its fields are its options, and its marked methods its hooks."""
+
+    kind: ClassVar[Literal["station", "constraint", "objective", "format", "method"]] = "constraint"
+    api_version: ClassVar[int] = API_VERSION
+
+
+class ForeignCase(Protocol):
+    """A problem in another file format, whose plans are written in that format too."""
+
+    @property
+    def problem(self) -> Problem: ...
+
+    def write(self, solution: Solution) -> str:
+        """The text of a plan file."""
+
+    def check(self, plan: str, source: str) -> Verdict:
+        """Check the text of a plan file, without help from `problem`. `source` names the file."""
+
+
+class Hooks(Protocol):
+    @hookspec
+    def railcp_facts(self, situation: Situation) -> Iterable[Fact]:
+        """State rules and costs. Raise `InputError` if the options do not fit the case."""
+
+    @hookspec
+    def railcp_model(self, view: ModelView) -> None:
+        """Add constraints and costs to a CP-SAT model. Called for every model that is built."""
+
+    @hookspec
+    def railcp_check(self, situation: Situation, plan: Timetable) -> Iterable[Violation]:
+        """Find breaches of the plugin's own rule in a plan, whose tracks are all filled in."""
+
+    @hookspec(firstresult=True)
+    def railcp_open(self, path: Path) -> ForeignCase | None:
+        """Read a problem file, or return None if it is not in the plugin's format."""

@@ -1,0 +1,125 @@
+"""The one problem type that the solvers know. Cases and DISPLIB files both compile to it.
+
+Each train takes one path through a DAG of operations, and an operation lasts until the train's
+next one starts. Operations claim lanes, and claims of different trains are kept apart:
+
+- on a lane, one ends (plus its release time) before the next starts;
+- on a lane with a headway, they instead start, and end, that far apart and in the same order;
+- on two lanes that cross, one ends (plus its release time and a gap) before the other starts.
+
+Events in the same second must also have an order, so two trains never swap places in no time.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+NEVER = 2**31
+"""Later than any time."""
+
+
+class Claim(NamedTuple):
+    lane: int
+    release: int = 0
+    instant: bool = False
+    """Held only as the operation starts, like a movement through a station's switches."""
+
+
+class Cost(NamedTuple):
+    """Starting at or after `threshold` costs `once`, and `per_second` for each second past it."""
+
+    threshold: int
+    per_second: int = 0
+    once: int = 0
+
+
+@dataclass(slots=True, kw_only=True)
+class Operation:
+    step: int
+    """Its rank along the train's run: 0 for the first, and higher than any predecessor's."""
+    successors: Sequence[int] = ()
+    min_duration: int = 0
+    earliest: int = 0
+    latest: int = NEVER
+    leave_by: int = NEVER
+    passing: bool = False
+    """It takes no time at all, so any waiting is done in the operation before."""
+    claims: Sequence[Claim] = ()
+    costs: Sequence[Cost] = ()
+    planned: int = 0
+    """The start to keep to where it costs nothing."""
+    off_plan: bool = False
+    """To be avoided where that costs nothing."""
+
+
+class Run(NamedTuple):
+    """A train. Its operations are in topological order, from the only entry to the only exit.
+
+    The exit never ends, nor gives up its claims.
+    """
+
+    name: str
+    operations: Sequence[Operation]
+
+
+class Lane(NamedTuple):
+    at: str
+    rule: str
+    headway: int = 0
+
+
+class Crossing(NamedTuple):
+    """Two lanes whose claims conflict, with the gap for each order."""
+
+    one: int
+    other: int
+    one_first: int
+    other_first: int
+    rule: str
+
+
+class Point(NamedTuple):
+    """When a run reaches a step. A step that its path skips has the time of the next one."""
+
+    run: int
+    step: int
+
+
+class Link(NamedTuple):
+    """`second` comes at least `gap` after `first`, or else `penalty` is paid if there is one."""
+
+    first: Point
+    second: Point
+    gap: int
+    penalty: int | None
+    rule: str
+    at: str
+
+
+class Peak(NamedTuple):
+    """The longest overrun of these (point, due time) pairs costs `per_second`."""
+
+    due: Sequence[tuple[Point, int]]
+    per_second: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    runs: Sequence[Run]
+    lanes: Sequence[Lane]
+    crossings: Sequence[Crossing] = ()
+    links: Sequence[Link] = ()
+    peaks: Sequence[Peak] = ()
+
+
+class Start(NamedTuple):
+    time: int
+    run: int
+    operation: int
+
+
+@dataclass(frozen=True)
+class Solution:
+    starts: Sequence[Start]
+    """In the order in which they happen, within a second too."""
+    cost: int

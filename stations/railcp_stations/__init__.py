@@ -1,0 +1,1 @@
+"""Station plugins, and the example networks that use them."""
