@@ -49,3 +49,5 @@ from .errors import (
     did_you_mean as did_you_mean,
 )
 from .extension.hooks import ForeignCase as ForeignCase, Plugin as Plugin, hookimpl as hookimpl
+from .files.documents import parse_json as parse_json
+from .files.text import read_text as read_text
