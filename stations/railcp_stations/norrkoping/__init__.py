@@ -1,0 +1,1 @@
+"""The Norrköping district: a network, a reconstructed timetable and twenty scenarios."""
