@@ -1,0 +1,143 @@
+"""The case file: the infrastructure, the plugins, and where the timetable is."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import ConfigDict, Field, field_validator
+
+from railcp.data.case import Case, PluginUse
+from railcp.data.fields import Model, Name
+from railcp.data.network import Line, Network, Station
+from railcp.errors import InputError, did_you_mean
+from railcp.files.documents import read_toml, require_known_format, validate
+from railcp.files.problems import Problems, listed, quoted
+from railcp.files.timetable import read_timetable
+
+
+class PluginTable(Model):
+    """A plugin's name. Every other key is an option, which the plugin validates."""
+
+    model_config = ConfigDict(extra="allow")
+
+    use: Name
+
+
+class ObjectiveTable(PluginTable):
+    use: Name = "final-delay"
+    weight: int = Field(1, ge=1, le=10**9, strict=True, description="Multiplies the costs.")
+    priority: int = Field(1, ge=1, le=10**9, strict=True, description="1 is minimised first.")
+
+
+class CaseFile(Model):
+    format: Literal[1] = 1
+    name: str = Field("", description="Default: the name of the file.")
+    timetable: Name | None = Field(None, description="A CSV file, relative to this one.")
+    stations: tuple[Station, ...] = Field(alias="station", min_length=1)
+    lines: tuple[Line, ...] = Field((), alias="line")
+    plugins: tuple[PluginTable, ...] = Field((), alias="plugin")
+    objectives: tuple[ObjectiveTable, ...] = Field(
+        (ObjectiveTable(),), alias="objective", min_length=1
+    )
+
+    @field_validator("objectives", mode="before")
+    @classmethod
+    def _one_or_several(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            raise ValueError(f'must be a table: write [objective], then use = "{given}"')
+        return [given] if isinstance(given, dict) else given
+
+
+def read_case(path: Path, timetable: Path | None = None) -> Case:
+    """A case with its timetable, or with `timetable` in the place of the one that it names."""
+    document = read_toml(path)
+    require_known_format(document, path)
+    written = validate(CaseFile, document, str(path), folder=path.parent)
+    network = _network(written, Problems(str(path)))
+    if timetable is None:
+        if written.timetable is None:
+            raise InputError(f"{path}, timetable: is missing; name a file here or with --timetable")
+        timetable = path.parent / written.timetable.replace("\\", "/")
+    plugins = (
+        PluginUse(table.use, table.model_extra or {}, place=f"{path}, plugin {number}")
+        for number, table in enumerate(written.plugins, 1)
+    )
+    is_list = isinstance(document.get("objective"), list)
+    objectives = (
+        PluginUse(
+            table.use,
+            table.model_extra or {},
+            table.weight,
+            table.priority,
+            place=f"{path}, objective {number}" if is_list else f"{path}, objective",
+        )
+        for number, table in enumerate(written.objectives, 1)
+    )
+    return Case(
+        name=written.name or path.stem,
+        network=network,
+        timetable=read_timetable(timetable, network),
+        plugins=tuple(plugins),
+        objectives=tuple(objectives),
+        folder=path.parent,
+    )
+
+
+def _network(written: CaseFile, problems: Problems) -> Network:
+    _check_stations(written, problems)
+    _check_lines(written, problems)
+    problems.raise_if_any()
+    _check_switchless_stations(written, problems)
+    problems.raise_if_any()
+    return Network(written.stations, written.lines)
+
+
+def _check_stations(written: CaseFile, problems: Problems) -> None:
+    numbers: dict[str, int] = {}
+    for number, station in enumerate(written.stations, 1):
+        if (first := numbers.setdefault(station.id, number)) != number:
+            cause = f"{quoted(station.id)} is already the id of station {first}"
+            problems.add(f"station {number}, id", cause)
+
+
+def _check_lines(written: CaseFile, problems: Problems) -> None:
+    ids = {station.id: station for station in written.stations}
+    ids_by_name = {station.name: station.id for station in written.stations}
+    numbers: dict[frozenset[str], int] = {}
+    for number, line in enumerate(written.lines, 1):
+        for key, end in (("from", line.from_), ("to", line.to)):
+            if end not in ids:
+                hint = did_you_mean(ids_by_name.get(end, end), ids)
+                problems.add(f"line {number}, {key}", f"unknown station id {quoted(end)}{hint}")
+        if line.from_ == line.to:
+            problems.add(f"line {number}", f"runs from {line.to} to itself")
+        elif (first := numbers.setdefault(frozenset((line.from_, line.to)), number)) != number:
+            cause = f"line {first} already joins {line.from_} and {line.to}; list all tracks there"
+            problems.add(f"line {number}", cause)
+
+
+def _check_switchless_stations(written: CaseFile, problems: Problems) -> None:
+    """With no switches, each track must run straight through under one name."""
+    lines_at: dict[str, list[Line]] = defaultdict(list)
+    for line in written.lines:
+        lines_at[line.from_].append(line)
+        lines_at[line.to].append(line)
+    for number, station in enumerate(written.stations, 1):
+        if station.switches:
+            continue
+        where, lines = f"station {number}", lines_at[station.id]
+        if not station.is_block_post:
+            for line in lines:
+                if set(line.tracks) != set(station.tracks):
+                    cause = (
+                        f"{station.id} has no switches, so the line {line.id} needs its tracks "
+                        f"({listed(station.tracks)}), not {listed(line.tracks)}"
+                    )
+                    problems.add(f"{where}, tracks", cause)
+        elif len(lines) != 2:
+            cause = f"the block post {station.id} needs exactly two lines, not {len(lines)}"
+            problems.add(where, cause)
+        elif set(lines[0].tracks) != set(lines[1].tracks):
+            sides = " and ".join(f"{line.id} has {listed(line.tracks)}" for line in lines)
+            cause = f"the block post {station.id} needs the same tracks on both sides, but {sides}"
+            problems.add(where, cause)

@@ -1,0 +1,74 @@
+"""What the text of a table's cell means. Each parser raises ValueError with the cause."""
+
+import math
+import re
+
+from railcp.data.clock import LATEST_TIME
+from railcp.files.problems import quoted
+
+_NUMBER = re.compile(r"[+-]?(\d+|\d{1,3}( \d{3})+|(?=[.,]\d))([.,]\d*)?(e[+-]?\d+)?", re.I | re.A)
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_YES = frozenset({"yes", "y", "true", "1", "x", "ja", "j", "sant"})
+_NO = frozenset({"no", "n", "false", "0", "nej", "falskt"})
+
+# Apostrophes count too, so that text which begins with the guard itself reads back unchanged.
+_FORMULA = re.compile(r"'*[\s=+\-@]")
+_EXCEL_TEXT = re.compile(r'="([^"]*)"')
+
+
+def parse_number(text: str, *, point_is_decimal: bool = False) -> float:
+    """A number with a decimal point or comma.
+
+    `1,200` and `1.200` may be a thousand times apart, so they are refused, unless the file
+    shows that its points are decimal.
+    """
+    plain = " ".join(text.replace("−", "-").split())
+    if not _NUMBER.fullmatch(plain):
+        raise ValueError(f"{quoted(text)} is not a number")
+    if _MAYBE_THOUSANDS.fullmatch(plain) and not (point_is_decimal and "." in plain):
+        raise ValueError(
+            f"{quoted(text)} is ambiguous; write {re.sub('[.,]', '', plain)} if it has thousands, "
+            f"or {plain}0 if it has decimals"
+        )
+    number = float(plain.replace(" ", "").replace(",", "."))
+    if not math.isfinite(number):
+        raise ValueError(f"{quoted(text)} is too large")
+    return number
+
+
+def parse_whole_number(text: str) -> int:
+    number = parse_number(text)
+    if not number.is_integer():
+        raise ValueError(f"{quoted(text)} is not a whole number")
+    return int(number)
+
+
+def parse_seconds(text: str) -> int:
+    if ":" in text:
+        raise ValueError(f"{quoted(text)} is not a duration; write a number of seconds")
+    seconds = parse_whole_number(text)
+    if not 0 <= seconds <= LATEST_TIME:
+        raise ValueError(f"must be from 0 to {LATEST_TIME} seconds, not {quoted(text)}")
+    return seconds
+
+
+def parse_yes_no(text: str) -> bool:
+    word = text.casefold()
+    if word not in _YES and word not in _NO:
+        raise ValueError(f"must be yes or no, not {quoted(text)}")
+    return word in _YES
+
+
+def guard(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def clean(cell: str) -> str:
+    """A cell's text without stray spaces, `guard`, or the `="0538"` that keeps leading zeros."""
+    text = cell.replace("\u200b", "").replace("\xa0", " ").strip()
+    if text.startswith("'") and _FORMULA.match(text, 1):
+        return text[1:]
+    if text.startswith("=") and (kept := _EXCEL_TEXT.fullmatch(text)):
+        return kept[1]
+    return text

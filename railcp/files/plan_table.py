@@ -1,0 +1,67 @@
+"""A plan as a table, which reads back as a plan or as a timetable."""
+
+from railcp.data.clock import Clock
+from railcp.data.timetable import Call, Timetable, Train
+from railcp.files.tables import format_table
+from railcp.files.times import FIRST_MIDNIGHT
+
+_COLUMNS = (
+    *("train", "station", "arrival", "departure", "type", "track", "line_track", "stop"),
+    *("min_run", "min_dwell", "length", "planned_arrival", "planned_departure", "delay"),
+)
+
+
+def plan_rows(plan: Timetable, planned: Timetable) -> list[dict[str, object]]:
+    """One row for each call: times as text, `stop` as yes or no, and None for an empty cell."""
+    columns, write_time = _columns(plan), planned.clock.format
+    rows = []
+    for train in plan.trains.values():
+        for number, call in enumerate(train.calls):
+            due = _planned_call(planned, train, number)
+            row: dict[str, object] = {
+                "train": train.id,
+                "station": call.station,
+                "arrival": write_time(call.arrival),
+                "departure": write_time(call.departure),
+                "type": train.type,
+                "track": call.track,
+                "line_track": call.line_track,
+                "stop": "yes" if call.stop else "no",
+                "min_run": call.min_run,
+                "min_dwell": call.min_dwell,
+                "length": train.length,
+            }
+            if due is not None:
+                row["planned_arrival"] = write_time(due.arrival)
+                row["planned_departure"] = write_time(due.departure)
+                row["delay"] = max(0, call.arrival - due.arrival)
+            rows.append({column: row.get(column) for column in columns})
+    return rows
+
+
+def format_plan(plan: Timetable, planned: Timetable) -> str:
+    """A plan as CSV text."""
+    columns, rows = _columns(plan), plan_rows(plan, planned)
+    if _hides_first_midnight(plan, planned.clock):
+        columns.append(FIRST_MIDNIGHT)
+        rows = [{**row, FIRST_MIDNIGHT: planned.clock.format(0)} for row in rows]
+    return format_table(columns, rows)
+
+
+def _columns(plan: Timetable) -> list[str]:
+    has_lengths = any(train.length is not None for train in plan.trains.values())
+    return [column for column in _COLUMNS if has_lengths or column != "length"]
+
+
+def _planned_call(planned: Timetable, train: Train, number: int) -> Call | None:
+    """The timetable's counterpart of a call, unless the plan has left the train's route."""
+    calls = planned.trains[train.id].calls if train.id in planned.trains else ()
+    on_route = number < len(calls) and calls[number].station == train.calls[number].station
+    return calls[number] if on_route else None
+
+
+def _hides_first_midnight(plan: Timetable, clock: Clock) -> bool:
+    """Whether the plan's dates alone would start another clock, and so move a scenario's times."""
+    times = (call.arrival for train in plan.trains.values() for call in train.calls)
+    earliest = clock.moment(min(times, default=0))
+    return earliest is not None and Clock.covering([earliest]).midnight != clock.midnight

@@ -1,0 +1,89 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from railcp.errors import InputError
+
+LARGEST_FILE = 256 * 2**20
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+    (codecs.BOM_UTF8, "UTF-8"),
+)
+_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_UTF8_LATIN_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
+_DOS_END_OF_FILE = "\x1a"
+
+
+def read_text(path: Path) -> str:
+    """A file's text, with composed letters (NFC), `\\n` line ends and no byte-order mark."""
+    text = _decode(_read_bytes(path), path).rstrip(_DOS_END_OF_FILE)
+    if _CONTROL_CHARACTER.search(text):
+        raise InputError(f"{path}: is not a text file")
+    # Files that were joined together have a mark in the middle too.
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder, not a file")
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r}: is not a possible file name") from None
+    if len(content) > LARGEST_FILE:
+        raise InputError(f"{path}: is larger than the limit of {LARGEST_FILE // 2**20} MB")
+    return content
+
+
+def _decode(content: bytes, path: Path) -> str:
+    if content.startswith(_PACKED):
+        raise InputError(f"{path}: is not a text file; unpack an archive, save a workbook as CSV")
+    if encoding := _evident_encoding(content):
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise InputError(
+                f"{path}: is not a text file, or its {encoding} is damaged at byte {error.start}"
+            ) from None
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+    if b"\0" in content:
+        raise InputError(f"{path}: is not a text file")
+    if _UTF8_LATIN_LETTER.search(content):  # Windows-1252 would garble these letters.
+        raise InputError(f"{path}, line {line}: mixes UTF-8 and another encoding; save as UTF-8")
+    try:
+        return content.decode("cp1252")
+    except UnicodeDecodeError:
+        raise InputError(
+            f"{path}, line {line}: is neither UTF-8 nor Windows-1252 text; save as UTF-8"
+        ) from None
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows in the zero half of each Latin letter.
+    start = content[:1000]
+    if start[1::2].count(0) > len(start) / 4:
+        return "UTF-16-LE"
+    if start[::2].count(0) > len(start) / 4:
+        return "UTF-16-BE"
+    return None

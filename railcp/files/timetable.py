@@ -1,0 +1,208 @@
+"""Timetables and plans: one row for each train and station, in running order."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from railcp.data.clock import Clock
+from railcp.data.network import Network
+from railcp.data.timetable import Call, Timetable, Train
+from railcp.errors import InputError
+from railcp.files.cells import parse_seconds, parse_yes_no
+from railcp.files.names import StationIndex, find_track, no_line
+from railcp.files.plan_table import format_plan, plan_rows
+from railcp.files.problems import quoted
+from railcp.files.tables import Column, Row, Table, read_table
+from railcp.files.times import (
+    FIRST_MIDNIGHT,
+    TIME_COLUMNS,
+    RunningTimes,
+    find_clock,
+    read_moments,
+)
+
+__all__ = ["format_plan", "plan_rows", "read_plan", "read_timetable"]
+
+T = TypeVar("T")
+
+_SECONDS = ("seconds", "s", "sec", "sek", "sekunder")
+_METRES = ("metres", "m", "meter", "meters")
+COLUMNS = (
+    Column(
+        "train",
+        ("train id", "train no", "train number", "tåg", "tågnr", "tågnummer", "tåg id"),
+        required=True,
+    ),
+    Column("station", ("station id", "driftplats", "trafikplats", "plats"), required=True),
+    Column("arrival", ("arr", "arrival time", "ankomst", "ankomsttid", "ank"), required=True),
+    Column("departure", ("dep", "departure time", "avgång", "avgångstid", "avg"), required=True),
+    Column("type", ("train type", "typ", "tågtyp", "tågslag")),
+    Column("track", ("station track", "spår")),
+    Column("line_track", ("linjespår",)),
+    Column("stop", ("uppehåll",)),
+    Column("min_run", ("min_run_s", "minsta gångtid"), units=_SECONDS),
+    Column("min_dwell", ("min_dwell_s", "minsta uppehållstid"), units=_SECONDS),
+    Column("length", ("length_m", "train length", "längd", "tåglängd"), units=_METRES),
+    Column(FIRST_MIDNIGHT),
+)
+
+
+def read_timetable(path: Path, network: Network) -> Timetable:
+    """A timetable whose every train can run on the network. Trains may still be in conflict."""
+    timetable = _Reader(read_table(path, COLUMNS), network, None, strict=True).timetable()
+    if not timetable.trains:
+        raise InputError(f"{path}: has a header but no trains")
+    return timetable
+
+
+def read_plan(path: Path, network: Network, timetable: Timetable) -> Timetable:
+    """A plan on the timetable's clock. Impossible times, tracks and routes are the checker's."""
+    return _Reader(read_table(path, COLUMNS), network, timetable.clock, strict=False).timetable()
+
+
+class _Reader:
+    """Turns rows into trains. Only if `strict` does it ask whether they could run."""
+
+    def __init__(
+        self, table: Table, network: Network, clock: Clock | None, *, strict: bool
+    ) -> None:
+        self.table = table
+        self.network = network
+        self.strict = strict
+        self.stations = StationIndex(network)
+        self.moments = read_moments(table, (*TIME_COLUMNS, FIRST_MIDNIGHT))
+        self.clock = clock or find_clock(table, self.moments)
+        # A row that could not be read leaves a gap, which is no fault of the train's route.
+        self.has_all_rows = not table.has_lost_rows
+
+    def timetable(self) -> Timetable:
+        rows_by_train: dict[str, list[Row]] = defaultdict(list)
+        for row in self.table.rows:
+            if train := self.table.value(row, "train", str, required=True):
+                rows_by_train[train].append(row)
+            else:
+                self.has_all_rows = False
+        trains = {train: self._train(train, rows) for train, rows in rows_by_train.items()}
+        self.table.problems.raise_if_any()
+        return Timetable(trains, self.clock)
+
+    def _train(self, train: str, rows: list[Row]) -> Train:
+        route = [
+            self.table.value(row, "station", self.stations.find, required=True) for row in rows
+        ]
+        running_times = RunningTimes(self.table, self.moments, self.clock, strict=self.strict)
+        times = [running_times.read(row) for row in rows]
+        if self.strict and self.has_all_rows:
+            self._check_route(train, rows, route)
+        calls = []
+        for row, station, next_station, here, there in zip(
+            rows, route, [*route[1:], None], times, [*times[1:], None], strict=True
+        ):
+            # Stand-ins for what was unreadable let the rest of the row be checked as well.
+            arrival, departure = here or (0, 0)
+            stop = self.table.value(row, "stop", parse_yes_no)
+            min_dwell = self.table.value(row, "min_dwell", parse_seconds)
+            min_run = self.table.value(row, "min_run", parse_seconds)
+            if there is None:
+                min_run = 0
+            elif min_run is None:
+                min_run = max(0, there[0] - departure)
+            call = Call(
+                station=station or "",
+                arrival=arrival,
+                departure=departure,
+                min_dwell=max(0, departure - arrival) if min_dwell is None else min_dwell,
+                min_run=min_run,
+                stop=departure > arrival if stop is None else stop,
+                track=self._station_track(row, station),
+                line_track=self._line_track(row, station, next_station),
+            )
+            if self.strict and station is not None:
+                self._check_passes_block_post(row, call)
+            calls.append(call)
+        return Train(
+            train,
+            tuple(calls),
+            self._for_whole_train(rows, "type", str) or "",
+            self._for_whole_train(rows, "length", self._parse_length),
+        )
+
+    def _check_route(self, train: str, rows: list[Row], route: list[str | None]) -> None:
+        for number, (row, station) in enumerate(zip(rows, route, strict=True)):
+            if station is None:
+                continue
+            previous = route[number - 1] if number else None
+            if previous == station:
+                cause = f"train {train} is at {station} twice running; give both times in one row"
+                self.table.complain(row, "station", cause)
+            elif previous is not None and not self.network.has_line(previous, station):
+                cause = f"train {train}: {no_line(self.network, previous, station)}"
+                self.table.complain(row, "station", cause)
+            if not self.network.stations[station].is_block_post:
+                continue
+            if number in (0, len(route) - 1):
+                action = "end" if number else "start"
+            elif previous is not None and previous == route[number + 1]:
+                action = "reverse"
+            else:
+                continue
+            cause = f"train {train} cannot {action} at {station}, which is a block post"
+            self.table.complain(row, "station", cause)
+
+    def _check_passes_block_post(self, row: Row, call: Call) -> None:
+        if not self.network.stations[call.station].is_block_post:
+            return
+        signs = {
+            "departure": call.departure > call.arrival,
+            "min_dwell": call.min_dwell > 0,
+            "stop": call.stop,
+        }
+        if column := next((column for column, stands in signs.items() if stands), None):
+            cause = f"a train cannot dwell at {call.station}, which is a block post"
+            self.table.complain(row, column, cause)
+
+    def _station_track(self, row: Row, station: str | None) -> str | None:
+        if station is None:
+            return None
+        return self._track(row, "track", self.network.tracks(station), station)
+
+    def _line_track(self, row: Row, station: str | None, next_station: str | None) -> str | None:
+        if station is None or next_station is None:
+            return None
+        if not self.network.has_line(station, next_station):
+            return self.table.text(row, "line_track") or None
+        line = self.network.line(station, next_station)
+        return self._track(row, "line_track", line.tracks, f"the line {line.id}")
+
+    def _track(self, row: Row, column: str, tracks: tuple[str, ...], place: str) -> str | None:
+        if not (written := self.table.text(row, column)):
+            return None
+        try:
+            return find_track(written, tracks, place)
+        except ValueError as error:
+            if self.strict:
+                self.table.complain(row, column, str(error))
+            return written
+
+    def _for_whole_train(self, rows: list[Row], column: str, parse: Callable[[str], T]) -> T | None:
+        """A value that any of a train's rows may give, so long as they agree."""
+        given = [
+            (row, value)
+            for row in rows
+            if (value := self.table.value(row, column, parse)) is not None
+        ]
+        if not given:
+            return None
+        first_row, first_value = given[0]
+        if differing := next((row for row, value in given if value != first_value), None):
+            here, there = (quoted(self.table.text(row, column)) for row in (differing, first_row))
+            cause = f"is {here}, but {there} in row {first_row.number}; a train has one {column}"
+            self.table.complain(differing, column, cause)
+        return first_value
+
+    def _parse_length(self, text: str) -> float:
+        metres = self.table.parse_number(text)
+        if metres <= 0:
+            raise ValueError(f"must be more than 0 metres, not {quoted(text)}")
+        return metres
