@@ -1,0 +1,52 @@
+"""What a scenario's delays and slow trains ask of each run and call."""
+
+from collections import Counter
+from fractions import Fraction
+from math import ceil
+
+from railcp.data.brief import Brief
+from railcp.data.scenario import Delay, SlowTrain
+from railcp.data.timetable import Event, Train
+
+
+class Setbacks:
+    """Each table is keyed by the event that is held back: the end of a run or call, or an entry."""
+
+    def __init__(self, brief: Brief) -> None:
+        self.entry_delay: Counter[Event] = Counter()
+        self.call_delay: Counter[Event] = Counter()
+        self.run_delay: Counter[Event] = Counter()
+        self.run_factor: dict[Event, float] = {}
+        for disturbance in brief.situation.scenario.disturbances:
+            if isinstance(disturbance, Delay) and disturbance.train in brief.trains:
+                self._add_delay(disturbance, brief.trains[disturbance.train])
+            elif isinstance(disturbance, SlowTrain) and disturbance.train in brief.trains:
+                self._add_slow_train(disturbance, brief.trains[disturbance.train])
+
+    def holds_back(self, event: Event) -> bool:
+        tables = self.entry_delay, self.call_delay, self.run_delay, self.run_factor
+        return any(event in table for table in tables)
+
+    def _add_delay(self, delay: Delay, train: Train) -> None:
+        if delay.at is not None:
+            call = train.calls_at(delay.at)[delay.visit - 1]
+            self.call_delay[train.departure(call)] += delay.seconds
+        elif delay.from_ is not None and delay.to is not None:
+            call = train.runs_between(delay.from_, delay.to)[delay.visit - 1]
+            self.run_delay[train.arrival(call + 1)] += delay.seconds
+        else:
+            self.entry_delay[train.arrival(0)] += delay.seconds
+            self.entry_delay[train.departure(0)] += delay.seconds
+
+    def _add_slow_train(self, slow: SlowTrain, train: Train) -> None:
+        first = 0 if slow.from_ is None else train.calls_at(slow.from_)[slow.visit - 1]
+        for call in range(first + 1, len(train.calls)):
+            arrival = train.arrival(call)
+            self.run_factor[arrival] = max(self.run_factor.get(arrival, 1), slow.factor)
+            if train.calls[call].station == slow.to:
+                break
+
+
+def stretched(seconds: int, factor: float) -> int:
+    """Rounded up, with the factor as written: in floating point, 100 × 1.1 is above 110."""
+    return ceil(seconds * Fraction(str(factor)))

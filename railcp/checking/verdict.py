@@ -1,0 +1,74 @@
+"""Puts every rule to a plan."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from railcp.checking.filling import Filling, choose_tracks
+from railcp.checking.pricing import price
+from railcp.checking.routing import route, unknown_trains
+from railcp.checking.rules import breaches
+from railcp.checking.survey import Breach, Survey
+from railcp.checking.swaps import swap
+from railcp.checking.traffic import Traffic
+from railcp.data.brief import Brief
+from railcp.data.timetable import Timetable
+from railcp.data.violation import Verdict, Violation
+
+
+def check_plan(brief: Brief, plan: Timetable) -> Verdict:
+    """Every breach of the model's rules and the plugins', by time, and the plan's cost.
+
+    Tracks that the plan leaves open are first chosen in its favour. If that search is cut short,
+    a conflict that another choice might avoid has the rule `undecided`.
+    """
+    found = list(unknown_trains(brief, plan))
+    if astray := list(route(brief, plan)):
+        return Verdict(_by_time(found + astray))
+
+    plan = replace(plan, trains={name: plan.trains[name] for name in brief.trains})
+    survey = Survey(brief, plan)
+    filling = choose_tracks(survey)
+    if filling.plan is not plan:
+        plan = filling.plan
+        survey = Survey(brief, plan)
+    traffic = Traffic(survey)
+    found += (_qualified(breach, filling) for breach in (*breaches(traffic), *swap(traffic)))
+
+    levels = list(price(brief.rulings, plan, brief.levels))
+    by_plugins = [violation for check in brief.plugin_checks for violation in check(plan)]
+    if brief.model_rules:
+        from railcp.checking.model_rules import model_rule  # OR-Tools is slow to import.
+
+        explained = {violation.rule for violation in by_plugins}
+        for rule in brief.model_rules:
+            cost, violation = model_rule(rule, brief, plan)
+            levels[rule.level] += rule.weight * cost
+            if violation is not None and violation.rule not in explained:
+                by_plugins.append(violation)
+    if filling.chosen:
+        note = "The tracks left open were chosen without regard to this rule."
+        by_plugins = [_noted(violation, note) for violation in by_plugins]
+    return Verdict(_by_time(found + by_plugins), tuple(levels))
+
+
+def _qualified(breach: Breach, filling: Filling) -> Violation:
+    """Says how far a breach rests on tracks that the plan did not name."""
+    violation = breach.violation
+    events = {use.event for use in breach.uses}
+    if not events.isdisjoint(filling.unsettled):
+        note = (
+            f"Another choice of the tracks left open may keep the rule `{violation.rule}`: "
+            "the search was cut short. Name the tracks to settle it."
+        )
+        return replace(_noted(violation, note), rule="undecided")
+    if not events.isdisjoint(filling.chosen):
+        return _noted(violation, "No choice of the tracks left open breaks fewer rules.")
+    return violation
+
+
+def _noted(violation: Violation, note: str) -> Violation:
+    return replace(violation, message=f"{violation.message} {note}")
+
+
+def _by_time(violations: Iterable[Violation]) -> tuple[Violation, ...]:
+    return tuple(sorted(violations, key=lambda it: (it.time is None, it.time or 0)))
