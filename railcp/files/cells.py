@@ -8,6 +8,7 @@ from railcp.files.problems import quoted
 
 _NUMBER = re.compile(r"[+-]?(\d+|\d{1,3}( \d{3})+|(?=[.,]\d))([.,]\d*)?(e[+-]?\d+)?", re.I | re.A)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_THOUSANDS_AND_DECIMALS = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _YES = frozenset({"yes", "y", "true", "1", "x", "ja", "j", "sant"})
 _NO = frozenset({"no", "n", "false", "0", "nej", "falskt"})
 
@@ -23,6 +24,8 @@ def parse_number(text: str, *, point_is_decimal: bool = False) -> float:
     shows that its points are decimal.
     """
     plain = " ".join(text.replace("−", "-").split())
+    if grouped := _THOUSANDS_AND_DECIMALS.fullmatch(plain):
+        plain = plain.replace(grouped[1], "")
     if not _NUMBER.fullmatch(plain):
         raise ValueError(f"{quoted(text)} is not a number")
     if _MAYBE_THOUSANDS.fullmatch(plain) and not (point_is_decimal and "." in plain):

@@ -29,7 +29,10 @@ class _RefusedValueError(Exception):
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+    # Text pasted from a mail or a web page has no-break spaces, which nobody can see to remove.
+    text = read_text(path).replace("\xa0", " ")
+    if not text.strip():
+        raise InputError(f"{path}: is empty")
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -1,5 +1,6 @@
 """Finds the stations and tracks that a file names. Lookups raise ValueError with the cause."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -37,7 +38,9 @@ def find_track(written: str, tracks: Sequence[str], place: str) -> str:
     """One of the tracks of a station or line, in any letter case."""
     if written in tracks:
         return written
-    alike = [track for track in tracks if _fold(track) == _fold(written)]
+    # A column of numbers with gaps comes back from a data frame as 1.0, 2.0 and so on.
+    spellings = (_fold(written), re.sub(r"^(\d+)[.,]0$", r"\1", written))
+    alike = [track for track in tracks if _fold(track) in spellings]
     if len(alike) != 1:
         raise ValueError(f"{place} has no track {quoted(written)}; it has {listed(tracks)}")
     return alike[0]

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from railcp.errors import InputError
@@ -20,14 +21,17 @@ _MARKS = (
 _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _UTF8_LATIN_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
+# Western words have no such runs, but those in Cyrillic or East Asian code pages do.
+_OTHER_SCRIPT = re.compile(rb"[\xa1-\xfe]{4}")
 _DOS_END_OF_FILE = "\x1a"
 
 
 def read_text(path: Path) -> str:
     """A file's text, with composed letters (NFC), `\\n` line ends and no byte-order mark."""
     text = _decode(_read_bytes(path), path).rstrip(_DOS_END_OF_FILE)
-    if _CONTROL_CHARACTER.search(text):
-        raise InputError(f"{path}: is not a text file")
+    if control := _CONTROL_CHARACTER.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{path}: is not a text file; line {line} has the code {control[0]!r}")
     # Files that were joined together have a mark in the middle too.
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text)
@@ -68,12 +72,10 @@ def _decode(content: bytes, path: Path) -> str:
         raise InputError(f"{path}: is not a text file")
     if _UTF8_LATIN_LETTER.search(content):  # Windows-1252 would garble these letters.
         raise InputError(f"{path}, line {line}: mixes UTF-8 and another encoding; save as UTF-8")
-    try:
-        return content.decode("cp1252")
-    except UnicodeDecodeError:
-        raise InputError(
-            f"{path}, line {line}: is neither UTF-8 nor Windows-1252 text; save as UTF-8"
-        ) from None
+    if not _OTHER_SCRIPT.search(content):
+        with suppress(UnicodeDecodeError):
+            return content.decode("cp1252")
+    raise InputError(f"{path}, line {line}: is neither UTF-8 nor Windows-1252 text; save as UTF-8")
 
 
 def _evident_encoding(content: bytes) -> str | None:

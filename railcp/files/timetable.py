@@ -195,7 +195,8 @@ class _Reader:
         if not given:
             return None
         first_row, first_value = given[0]
-        if differing := next((row for row, value in given if value != first_value), None):
+        others = (row for row, value in given if str(value).lower() != str(first_value).lower())
+        if differing := next(others, None):
             here, there = (quoted(self.table.text(row, column)) for row in (differing, first_row))
             cause = f"is {here}, but {there} in row {first_row.number}; a train has one {column}"
             self.table.complain(differing, column, cause)
