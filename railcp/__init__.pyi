@@ -1,5 +1,6 @@
 """The public API. `__init__.py` reads this file, and imports each name on first use."""
 
+from .api import check as check, load_case as load_case, solve as solve
 from .data.case import Case as Case, PluginUse as PluginUse
 from .data.clock import Clock as Clock
 from .data.facts import (
@@ -41,6 +42,9 @@ from .data.scenario import (
 from .data.situation import Situation as Situation
 from .data.timetable import Call as Call, Event as Event, Timetable as Timetable, Train as Train
 from .data.violation import Verdict as Verdict, Violation as Violation
+from .dispatching.changes import Change as Change, Lateness as Lateness
+from .dispatching.outcome import Clash as Clash, Progress as Progress
+from .dispatching.result import Result as Result
 from .errors import (
     InputError as InputError,
     InternalError as InternalError,

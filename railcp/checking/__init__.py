@@ -2,6 +2,6 @@
 
 from railcp.checking.filling import fill_tracks
 from railcp.checking.pricing import price
-from railcp.checking.verdict import check_plan
+from railcp.checking.verdict import check_plan, check_timetable
 
-__all__ = ["check_plan", "fill_tracks", "price"]
+__all__ = ["check_plan", "check_timetable", "fill_tracks", "price"]

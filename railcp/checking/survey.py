@@ -63,6 +63,9 @@ class Survey:
             for fact in brief.facts(Continuation)
         }
         """A last departure, and the other train's first arrival that is the same event."""
+        self._stock_arrivals = {
+            begins.train: ends._replace(kind="arrival") for ends, begins in self.handovers.items()
+        }
         self.fixed = frozenset(e for train in brief.trains.values() for e in self._history(train))
         self.events = [event for train in brief.trains.values() for event in events_of(train)]
         self.candidates = {
@@ -71,6 +74,9 @@ class Survey:
         """The plan's track for each event that takes one, or else those that it could be."""
 
     def _history(self, train: Train) -> Iterator[Event]:
+        stock = self._stock_arrivals.get(train.id)
+        if stock and stock not in self._history(self.brief.trains[stock.train]):
+            return
         for event in events_of(train):
             if (
                 self.timetable.time(event) >= self.now

@@ -184,7 +184,7 @@ def precedences(survey: Survey) -> Iterator[Breach]:
 
 
 def turnarounds(survey: Survey) -> Iterator[Breach]:
-    """Stock becomes its next train as the last one ends, and has time to turn before it leaves."""
+    """Stock becomes its next train as the last one ends, once it has had time to turn."""
     for fact in survey.brief.facts(Continuation):
         arriving, leaving = survey.brief.trains[fact.arriving], survey.brief.trains[fact.leaving]
         ends, begins = arriving.departure(-1), leaving.arrival(0)
@@ -195,9 +195,8 @@ def turnarounds(survey: Survey) -> Iterator[Breach]:
                 f"stock at {survey.clock(survey.plan.time(begins))}; the two must be the same time"
             )
             yield survey.breach(fact.rule, survey.station(ends), (ends, begins), message)
-        if not survey.is_over(leaving.departure(0)):
-            arrival, departure = arriving.arrival(-1), leaving.departure(0)
-            yield from _too_soon(survey, fact.rule, arrival, departure, fact.seconds)
+        if not survey.is_over(ends):
+            yield from _too_soon(survey, fact.rule, arriving.arrival(-1), ends, fact.seconds)
 
 
 def _too_soon(survey: Survey, rule: str, first: Event, second: Event, gap: int) -> Iterator[Breach]:

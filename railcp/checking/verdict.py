@@ -11,6 +11,7 @@ from railcp.checking.survey import Breach, Survey
 from railcp.checking.swaps import swap
 from railcp.checking.traffic import Traffic
 from railcp.data.brief import Brief
+from railcp.data.facts import Continuation
 from railcp.data.timetable import Timetable
 from railcp.data.violation import Verdict, Violation
 
@@ -72,3 +73,13 @@ def _noted(violation: Violation, note: str) -> Violation:
 
 def _by_time(violations: Iterable[Violation]) -> tuple[Violation, ...]:
     return tuple(sorted(violations, key=lambda it: (it.time is None, it.time or 0)))
+
+
+def check_timetable(brief: Brief) -> Verdict:
+    """Check the timetable as its own plan. Stock that turns stands until its next train begins."""
+    trains = dict(brief.trains)
+    for turn in brief.facts(Continuation):
+        *calls, last = trains[turn.arriving].calls
+        stands = replace(last, departure=trains[turn.leaving].calls[0].arrival)
+        trains[turn.arriving] = replace(trains[turn.arriving], calls=(*calls, stands))
+    return check_plan(brief, replace(brief.situation.timetable, trains=trains))

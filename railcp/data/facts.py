@@ -143,9 +143,8 @@ class Precedence(Fact):
 class Continuation(Fact):
     """One train's stock goes on as another, and holds its track in between.
 
-    Both use the same track; the first one's last departure is the second one's first arrival;
-    and the second departs at least `seconds` after the first arrived. Being one vehicle, the
-    two never conflict with each other.
+    Both use the same track. The first one's last call lasts at least `seconds`, and ends with the
+    second one's first arrival. Being one vehicle, the two never conflict with each other.
     """
 
     arriving: str

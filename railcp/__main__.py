@@ -1,0 +1,3 @@
+from railcp.cli import main
+
+main(prog_name="railcp")

@@ -1,0 +1,136 @@
+"""The functions that do what the commands do."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from railcp.checking import check_plan, check_timetable
+from railcp.data.brief import Brief
+from railcp.data.case import Case, PluginUse
+from railcp.data.scenario import Scenario
+from railcp.data.situation import Situation
+from railcp.data.timetable import Timetable
+from railcp.data.violation import Verdict
+from railcp.dispatching.outcome import Progress
+from railcp.dispatching.result import Result
+from railcp.errors import InputError, did_you_mean
+from railcp.extension.active import ActivePlugin
+from railcp.extension.briefing import brief_for
+from railcp.extension.examples import example_names, example_path
+from railcp.extension.hooks import ForeignCase, Plugin
+from railcp.extension.registry import Registry
+from railcp.files.case import read_case
+from railcp.files.scenario import read_scenario, resolve_scenario
+from railcp.files.text import read_text
+from railcp.files.timetable import read_plan, read_timetable
+
+File = str | PathLike[str]
+Plugins = Mapping[str, type[Plugin]]
+
+
+def load_case(case: File, timetable: File | None = None) -> Case:
+    """Read a case file, or a bundled example by name, optionally with another timetable."""
+    return read_case(_case_path(case), None if timetable is None else Path(timetable))
+
+
+def solve(
+    case: Case | File,
+    scenario: Scenario | File | int | None = None,
+    *,
+    timetable: File | None = None,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    workers: int | None = None,
+    plugins: Plugins | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Find the best conflict-free plan within the time limit.
+
+    `plugins` adds classes by name to the installed ones; the case must still ask for them.
+    Ctrl-C, or setting `stop`, ends the search early with the best plan so far.
+    """
+    began = time.monotonic()
+    from railcp.dispatching.search import search
+    from railcp.dispatching.solving import solve_brief, solve_foreign
+    from railcp.dispatching.supervisor import Supervisor
+
+    supervisor = Supervisor(
+        time_limit, None, seed, workers, on_progress, stop or threading.Event(), began
+    )
+    question = open_question(case, scenario, timetable, Registry(plugins))
+    if isinstance(question, Brief):
+        return solve_brief(question, search, supervisor)
+    return solve_foreign(question, search, supervisor)
+
+
+def check(
+    case: Case | File,
+    plan: Timetable | File | None = None,
+    scenario: Scenario | File | int | None = None,
+    *,
+    timetable: File | None = None,
+    plugins: Plugins | None = None,
+) -> Verdict:
+    """Check a plan, or with none the timetable itself, against every rule."""
+    question = open_question(case, scenario, timetable, Registry(plugins))
+    if not isinstance(question, Brief):
+        if plan is None or isinstance(plan, Timetable):
+            raise InputError(f"{case}: has no timetable of its own; name a plan file to check")
+        return question.check(read_text(Path(plan)), str(plan))
+    situation = question.situation
+    if plan is not None and not isinstance(plan, Timetable):
+        plan = read_plan(Path(plan), situation.network, situation.timetable)
+    verdict = check_timetable(question) if plan is None else check_plan(question, plan)
+    return replace(verdict, clock=situation.timetable.clock)
+
+
+def open_question(
+    case: Case | File,
+    scenario: Scenario | File | int | None,
+    timetable: File | None,
+    registry: Registry,
+) -> Brief | ForeignCase:
+    if not isinstance(case, Case):
+        path = _case_path(case)
+        if foreign := _open_foreign(path, registry):
+            if scenario is not None or timetable is not None:
+                raise InputError(f"{path}: is a whole problem, and takes no scenario or timetable")
+            return foreign
+        case = load_case(path, timetable)
+    elif timetable is not None:
+        case = replace(case, timetable=read_timetable(Path(timetable), case.network))
+    if scenario is None or isinstance(scenario, Scenario):
+        scenario = resolve_scenario(scenario or Scenario(), case, "scenario")
+    else:
+        scenario = read_scenario(
+            Path(scenario) if isinstance(scenario, PathLike) else str(scenario), case
+        )
+    return brief_for(Situation(case, scenario), registry)
+
+
+def _case_path(case: File) -> Path:
+    path = Path(case)
+    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an overlong name)
+        return path
+    if str(case) in (examples := example_names()):
+        return example_path(str(case))
+    if not os.path.exists(path):  # noqa: PTH110
+        raise InputError(f"{case}: no such file or example{did_you_mean(str(case), examples)}")
+    return path
+
+
+def _open_foreign(path: Path, registry: Registry) -> ForeignCase | None:
+    if path.suffix.lower() == ".toml":
+        return None
+    for name, plugin in registry.of_kind("format"):
+        foreign: ForeignCase | None = ActivePlugin(PluginUse(name), plugin()).call(
+            "railcp_open", path=path
+        )
+        if foreign is not None:
+            return foreign
+    return None

@@ -1,0 +1,63 @@
+"""A result in the words and the order that a dispatcher needs."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from railcp.data.situation import Situation
+from railcp.dispatching.result import Result
+
+
+def describe(result: Result, out: Path | None) -> Iterator[str]:
+    if result.status == "infeasible":
+        yield "No plan exists."
+        if result.clash:
+            yield result.clash.message
+        return
+    if result.status == "unknown":
+        yield f"No plan was found in {result.seconds:.1f} s, but one may exist: raise --time-limit."
+        return
+    proof = (
+        "proved optimal"
+        if result.status == "optimal"
+        else f"not proved optimal (bound {result.bound})"
+    )
+    yield f"Objective {' then '.join(map(str, result.levels))}, {proof}, in {result.seconds:.1f} s."
+    if result.situation is not None:
+        yield from _for_dispatchers(result, result.situation)
+    yield (
+        f"\nThe plan is checked, and saved in {out}."
+        if out
+        else "\nThe plan is checked. Save it with --out FILE."
+    )
+
+
+def table(rows: Sequence[Sequence[object]]) -> Iterator[str]:
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (str(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
+        yield f"  {'  '.join(cells).rstrip()}"
+
+
+def _for_dispatchers(result: Result, situation: Situation) -> Iterator[str]:
+    clock = situation.timetable.clock.format
+    late = [each for each in result.lateness if each.delay]
+    yield f"\nLate: {len(late)} of {len(result.lateness)} trains"
+    yield from table(
+        [
+            (
+                each.train,
+                f"+{each.delay // 60}:{each.delay % 60:02}",
+                f"at {each.station}",
+                f"{clock(each.arrival)}, planned {clock(each.planned)}",
+            )
+            for each in late
+        ]
+    )
+    for title, tracks in (("Meetings and overtakings", False), ("Tracks", True)):
+        rows = [
+            (clock(each.time), each.message)
+            for each in result.changes
+            if (each.kind == "track") == tracks
+        ]
+        yield f"\n{title}: {f'{len(rows)} changed' if rows else 'as planned'}"
+        yield from table(rows)

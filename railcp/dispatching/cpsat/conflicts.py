@@ -1,0 +1,64 @@
+"""Which uses of the lanes come near each other, and what keeps two of them apart."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from railcp.problem import NEVER, Claim, Point, Problem
+
+
+class Use(NamedTuple):
+    """A claim that a run may make at a step."""
+
+    point: Point
+    claim: Claim
+    final: bool
+    """Made by the exit, which never ends."""
+
+    @property
+    def end(self) -> Point:
+        return self.point if self.claim.instant else Point(self.point.run, self.point.step + 1)
+
+
+class Wait(NamedTuple):
+    first: Point
+    second: Point
+    gap: int
+
+
+class Separations:
+    def __init__(self, problem: Problem) -> None:
+        self._lanes = problem.lanes
+        self._gaps: list[dict[int, int]] = [{lane: 0} for lane in range(len(problem.lanes))]
+        for one, other, one_first, other_first, _ in problem.crossings:
+            self._gaps[one][other] = max(self._gaps[one].get(other, 0), one_first)
+            self._gaps[other][one] = max(self._gaps[other].get(one, 0), other_first)
+
+    def conflict(self, one: Use, other: Use) -> bool:
+        return other.claim.lane in self._gaps[one.claim.lane]
+
+    def waits(self, first: Use, second: Use) -> list[Wait] | None:
+        """What it takes for `first` to go first, or None if it cannot."""
+        if first.final and not first.claim.instant:
+            return None
+        lane = first.claim.lane
+        if lane == second.claim.lane and (headway := self._lanes[lane].headway):
+            return [Wait(first.point, second.point, headway), Wait(first.end, second.end, headway)]
+        gap = first.claim.release + self._gaps[lane][second.claim.lane]
+        return [Wait(first.end, second.point, gap)]
+
+    def near(
+        self, uses: Iterable[Use], start: Callable[[Point], int], end: Callable[[Point], int]
+    ) -> Iterator[tuple[Use, Use]]:
+        """Conflicting uses of different runs that touch, if each lasts from `start` to `end`."""
+        active: dict[int, list[tuple[int, Use]]] = defaultdict(list)
+        for begins, use in sorted((start(use.point), use) for use in uses):
+            lane, release, instant = use.claim
+            for crossed in self._gaps[lane]:
+                if crossed in active:
+                    active[crossed] = [each for each in active[crossed] if each[0] >= begins]
+                    for _, other in active[crossed]:
+                        if other.point.run != use.point.run:
+                            yield other, use
+            reach = max(release + max(self._gaps[lane].values()), self._lanes[lane].headway)
+            active[lane].append((NEVER if use.final and not instant else end(use.end) + reach, use))

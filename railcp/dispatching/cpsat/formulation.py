@@ -1,0 +1,212 @@
+"""A problem as a CP-SAT model, into which conflicts enter as they turn out to matter."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import product
+
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+
+from railcp.dispatching.budget import Budget
+from railcp.dispatching.cpsat.conflicts import Separations, Use
+from railcp.dispatching.cpsat.run_model import RunModel
+from railcp.dispatching.cpsat.types import Expression, Literal
+from railcp.dispatching.outlook import Outlook, step_times
+from railcp.problem import NEVER, Point, Problem, Run, Start
+
+Pair = tuple[Point, Point]
+"""Two steps of different runs, the lower run first."""
+
+_NEAR = 600
+"""Conflicts within this many seconds of the times expected are in the model from the start."""
+
+
+class Formulation:
+    """A relaxation: its bounds hold, but a solution counts only once a review has passed it."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        outlooks: Sequence[Outlook],
+        reference: Sequence[Start] = (),
+        frozen: Collection[int] = (),
+        spare_time: int = 0,
+    ) -> None:
+        """`frozen` runs keep their paths in `reference`, and their order among themselves."""
+        self.problem, self.outlooks = problem, outlooks
+        self.model = CpModel()
+        self.orders: dict[Pair, IntVar] = {}
+        """True if the first step starts before the second."""
+        self.separations = Separations(problem)
+        self._reference, self._frozen = reference, frozen
+        self._ranks = step_times(
+            problem, [start._replace(time=n) for n, start in enumerate(reference)]
+        )
+        paths: dict[int, set[int]] = defaultdict(set)
+        for _, run, index in reference:
+            paths[run].add(index)
+        end = min(NEVER - 1, _end_of_time(problem) + spare_time)
+        self.runs = [
+            RunModel(
+                self.model,
+                run,
+                outlook,
+                paths[number] if number in frozen else _possible(outlook),
+                end,
+            )
+            for number, (run, outlook) in enumerate(zip(problem.runs, outlooks, strict=True))
+        ]
+        self.uses: dict[Point, dict[Use, list[int]]] = {
+            Point(number, step): self._uses(Point(number, step))
+            for number, run in enumerate(self.runs)
+            for step in range(len(run.steps))
+        }
+        self.run_costs = [LinearExpr.sum(list(run.cost_terms())) for run in self.runs]
+        self.cost: Expression = LinearExpr.sum([*self.run_costs, *self._links(), *self._peaks()])
+
+    def time(self, point: Point) -> IntVar:
+        return self.runs[point.run].times[point.step]
+
+    def present(self, use: Use) -> Literal:
+        return self.runs[use.point.run].any_of(use.point.step, self.uses[use.point][use])
+
+    def add_likely_conflicts(self, budget: Budget, margin: int = _NEAR) -> None:
+        """Add the conflicts that could arise between the earliest times and the reference's."""
+        expected = step_times(self.problem, self._reference)
+        horizons = [_last_priced_step(run) for run in self.problem.runs]
+
+        def start(point: Point) -> int:
+            return self.runs[point.run].earliest[point.step]
+
+        def end(point: Point) -> int:
+            return (expected[point.run] or self.runs[point.run].earliest)[point.step] + margin
+
+        uses = [
+            use
+            for point, made in self.uses.items()
+            if point.step <= horizons[point.run]
+            for use in made
+        ]
+        for one, other in self.separations.near(uses, start, end):
+            if budget.is_spent():
+                break
+            self.separate(one.point, other.point)
+
+    def separate(self, one: Point, other: Point) -> None:
+        """Keep apart whatever two runs claim at these steps."""
+        one, other = min(one, other), max(one, other)
+        if (one, other) in self.orders:
+            return
+        order = self.orders[one, other] = self.model.new_bool_var("")
+        if one.run in self._frozen and other.run in self._frozen:
+            self.model.add(order == self._was_before(one, other))
+        for mine, theirs in product(self.uses[one], self.uses[other]):
+            if self.separations.conflict(mine, theirs):
+                both = [self.present(mine), self.present(theirs)]
+                self._enforce(mine, theirs, [*both, order])
+                self._enforce(theirs, mine, [*both, ~order])
+        self._link_orders(one, other)
+
+    def hint(self, starts: Sequence[Start]) -> None:
+        """Suggest a solution's times and paths."""
+        self.model.clear_hints()  # type: ignore[no-untyped-call]
+        taken = {(run, index) for _, run, index in starts}
+        for number, (run, times) in enumerate(
+            zip(self.runs, step_times(self.problem, starts), strict=True)
+        ):
+            for variable, time in zip(run.times, times, strict=True):
+                self.model.add_hint(variable, time)
+            for index, literal in run.chosen.items():
+                if isinstance(index, int) and not isinstance(literal, int):
+                    self.model.add_hint(literal, (number, index) in taken)
+
+    def _uses(self, point: Point) -> dict[Use, list[int]]:
+        run = self.runs[point.run]
+        final = point.step == len(run.steps) - 1
+        return run.grouped(
+            point.step,
+            lambda index: (Use(point, claim, final) for claim in run.operations[index].claims),
+        )
+
+    def _was_before(self, one: Point, other: Point) -> bool:
+        return self._ranks[one.run][one.step] < self._ranks[other.run][other.step]
+
+    def order(self, first: Point, second: Point) -> Literal | None:
+        """True if `first` starts before `second`; None if the model does not separate them."""
+        if first < second:
+            return self.orders.get((first, second))
+        order = self.orders.get((second, first))
+        return None if order is None else ~order
+
+    def _enforce(self, first: Use, second: Use, conditions: list[Literal]) -> None:
+        waits = self.separations.waits(first, second)
+        if waits is None:
+            self.model.add_bool_or([]).only_enforce_if(conditions)
+        for earlier, later, gap in waits or ():
+            self.model.add(self.time(earlier) + gap <= self.time(later)).only_enforce_if(conditions)
+
+    def _link_orders(self, one: Point, other: Point) -> None:
+        """Tie an order to those at the neighbouring steps, which rules out most swaps at once."""
+        for shift, other_shift in product((-1, 0, 1), repeat=2):
+            neighbour = Point(one.run, one.step + shift), Point(other.run, other.step + other_shift)
+            if (shift or other_shift) and neighbour in self.orders:
+                for a, b in (((one, other), neighbour), (neighbour, (one, other))):
+                    self._imply_order(*a, *b)
+                    self._imply_order(*a[::-1], *b[::-1])
+
+    def _imply_order(
+        self, first: Point, second: Point, also_first: Point, also_second: Point
+    ) -> None:
+        """If `first` precedes `second`, so does all before it precede all after that."""
+        if also_second.step < second.step:
+            return
+        order, implied = self.order(first, second), self.order(also_first, also_second)
+        assert order is not None and implied is not None
+        if also_first.step <= first.step:
+            self.model.add_implication(order, implied)
+            return
+        for mine, theirs in product(self.uses[first], self.uses[second]):
+            if self.separations.conflict(mine, theirs):
+                waits = self.separations.waits(mine, theirs) or ()
+                if any(
+                    a.step >= also_first.step and b.step <= also_second.step for a, b, _ in waits
+                ):
+                    conditions = [order, self.present(mine), self.present(theirs)]
+                    self.model.add_bool_or([implied]).only_enforce_if(conditions)
+
+    def _links(self) -> Iterator[Expression]:
+        for first, second, gap, penalty, *_ in self.problem.links:
+            kept = self.model.add(self.time(first) + gap <= self.time(second))
+            if penalty is not None:
+                broken = self.model.new_bool_var("")
+                kept.only_enforce_if(~broken)
+                yield penalty * broken
+
+    def _peaks(self) -> Iterator[Expression]:
+        for peak in self.problem.peaks:
+            worst = self.model.new_int_var(0, NEVER, "")
+            for point, due in peak.due:
+                self.model.add(worst >= self.time(point) - due)
+            yield peak.per_second * worst
+
+
+def _possible(outlook: Outlook) -> set[int]:
+    return {index for index, earliest in enumerate(outlook.earliest) if earliest < NEVER}
+
+
+def _last_priced_step(run: Run) -> int:
+    return max((op.step for op in run.operations if op.costs), default=NEVER)
+
+
+def _end_of_time(problem: Problem) -> int:
+    """No earliest schedule runs past this, even if its events all wait for each other."""
+    gaps = [max(each.one_first, each.other_first) for each in problem.crossings]
+    gaps += [lane.headway for lane in problem.lanes] + [link.gap for link in problem.links]
+    widest, total, last_bound = max(gaps, default=0), 0, 0
+    for run in problem.runs:
+        longest: dict[int, int] = defaultdict(int)
+        for op in run.operations:
+            release = max((claim.release for claim in op.claims), default=0)
+            longest[op.step] = max(longest[op.step], op.min_duration + release + widest)
+            last_bound = max(last_bound, op.earliest if op.earliest < NEVER else 0)
+        total += sum(longest.values())
+    return last_bound + total

@@ -1,0 +1,46 @@
+"""The kernels that Python calls."""
+
+from railcp.dispatching.kernel.annealing import anneal
+from railcp.dispatching.kernel.editing import accept, append, keep_satisfied_links, lift, undo
+from railcp.dispatching.kernel.records import FOREVER, NONE, Records, Schedule, Workspace
+from railcp.dispatching.kernel.router import route
+from railcp.dispatching.kernel.timing import schedule_cost, settle, wake
+from railcp.jit import entry_point
+
+
+@entry_point
+def load(s: Schedule, nodes: Records, complete: bool) -> bool:
+    """Replace the schedule by saved nodes, whose keys need only give the order of events."""
+    for run in s.runs:
+        lift(s, run.root)
+    for run in s.runs:
+        index = run.root + 0
+        while nodes[index].next != NONE:
+            saved = nodes[nodes[index].next]
+            index = append(s, index, saved.operation, saved.key, saved.floor)
+            wake(s, index)
+    keep_satisfied_links(s)
+    feasible = settle(s, FOREVER)
+    accept(s)
+    if complete:
+        s.tally[0].accepted_cost = schedule_cost(s)
+    return feasible
+
+
+@entry_point
+def extend(s: Schedule, w: Workspace, kept: int, goal: int) -> bool:
+    """Route a run on from its loose end to the node `goal`, or change nothing."""
+    s.runs[s.nodes[kept].run].cut_at = kept
+    if route(s, w, kept, goal) and settle(s, FOREVER):
+        accept(s)
+        return True
+    undo(s)
+    s.runs[s.nodes[kept].run].cut_at = NONE
+    return False
+
+
+@entry_point
+def improve(
+    s: Schedule, w: Workspace, best: Records, work: int, temperature: float, tidy: bool
+) -> None:
+    anneal(s, w, best, work, temperature, tidy)

@@ -1,0 +1,220 @@
+"""Flattening a problem into the kernels' arrays."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from railcp.dispatching.kernel import records
+from railcp.dispatching.kernel.records import (
+    COST_UNIT,
+    FOREVER,
+    HARD,
+    LOOSE_END,
+    NONE,
+    TICK,
+    Records,
+    Schedule,
+    Workspace,
+)
+from railcp.dispatching.outlook import Outlook
+from railcp.problem import NEVER, Operation, Point, Problem
+
+Chain = tuple[int, ...]
+"""A kernel operation: any number of a run's passing operations, and the one that follows them."""
+
+_SECONDS_PER_LUMP = 120
+"""To the router, a cost paid once looks like one that builds up over this time."""
+
+
+class Layout:
+    """A problem's arrays, from which each search thread gets its own schedule.
+
+    Every run gets a root before its entry, so that the entry is routed like any other step.
+    """
+
+    def __init__(self, problem: Problem, outlooks: Sequence[Outlook]) -> None:
+        self.problem = problem
+        sizes = (run.operations[-1].step + 2 for run in problem.runs)
+        self.roots = list(accumulate(sizes, initial=0))
+        self.chains: list[Chain] = []
+        self.root_operations: list[int] = []
+        self._operations: list[tuple[int, ...]] = []
+        self._successors: list[int] = []
+        self._claims: list[tuple[int, ...]] = []
+        self._costs: list[tuple[int, int, int]] = []
+        runs = [self._add_run(run, outlook) for run, outlook in enumerate(outlooks)]
+        self._template = self._schedule(
+            _filled(records.RUN, "push_price least_cost root committed exit", runs)
+        )
+
+    def node(self, point: Point) -> int:
+        return self.roots[point.run] + 1 + point.step
+
+    @cached_property
+    def chain_numbers(self) -> dict[tuple[int, Chain], int]:
+        runs = self._template.nodes["run"][self._template.operations["node"]].tolist()
+        return {key: number for number, key in enumerate(zip(runs, self.chains, strict=True))}
+
+    def new_schedule(self, seed: int) -> Schedule:
+        schedule = Schedule(*(array.copy() for array in self._template))
+        schedule.tally["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64) | 1
+        return schedule
+
+    def new_workspace(self) -> Workspace:
+        s = self._template
+        crossings = s.lanes["crossing_end"] - s.lanes["crossing_begin"]
+        claims = s.operations["claim_end"] - s.operations["claim_begin"]
+        followers = int(claims.max()) * (2 + int(crossings.max(initial=0))) + len(s.links)
+        longest = int(np.diff([*self.root_operations, len(self.chains)]).max())
+        labels = 20_000 + 20 * longest + followers
+        return Workspace(
+            labels=np.zeros(labels, records.LABEL),
+            open=np.zeros(labels, records.HEAP_ITEM),
+            followers=np.zeros(8 * labels, records.FOLLOWER),
+            pushes=np.zeros(8 * labels, records.PUSH),
+            path=np.zeros(longest + 1, np.int64),
+            group=np.zeros(len(s.runs), np.int64),
+            style=np.zeros(1, records.STYLE),
+            mix=records.Mix(),
+        )
+
+    def unrouted(self) -> Records:
+        """Saved nodes in which every run stands at its root."""
+        nodes = np.zeros(self.roots[-1] + 1, records.SAVED_NODE)
+        nodes["operation"] = nodes["next"] = NONE
+        roots = np.array(self.roots[:-1])
+        nodes["operation"][roots], nodes["next"][roots] = self.root_operations, roots + 1
+        nodes["operation"][roots + 1], nodes["key"][roots + 1] = LOOSE_END, TICK
+        return nodes
+
+    def _add_run(self, run: int, outlook: Outlook) -> tuple[float, int, int, int, int]:
+        operations = self.problem.runs[run].operations
+        starts_with: dict[int, list[int]] = {}
+        root, first = self.roots[run], len(self.chains)
+        self.root_operations.append(first)
+        self.chains.append(())
+        for index in range(len(operations)):
+            if outlook.earliest[index] < NEVER:
+                chains = list(_chains_from(operations, outlook, index))
+                starts_with[index] = list(range(len(self.chains), len(self.chains) + len(chains)))
+                self.chains += chains
+        self._add_operation(run, [Operation(step=-1)], starts_with[0], (outlook.cost, NEVER, 0, 0))
+        for chain in self.chains[first + 1 :]:
+            last = chain[-1]
+            successors = [
+                n for each in operations[last].successors for n in starts_with.get(each, ())
+            ]
+            bounds = outlook.rest[last], outlook.due[last], outlook.slope[last], outlook.tail[last]
+            self._add_operation(run, [operations[index] for index in chain], successors, bounds)
+        free = min((op.step for op in operations if op.latest > op.earliest), default=NEVER)
+        exit_step = operations[-1].step
+        prices = (c.per_second + c.once / _SECONDS_PER_LUMP for op in operations for c in op.costs)
+        return (
+            max(prices, default=0.01),
+            outlook.cost * COST_UNIT,
+            root,
+            root + min(free, exit_step + 1),
+            root + 1 + exit_step,
+        )
+
+    def _add_operation(
+        self, run: int, chain: list[Operation], successors: list[int], bounds: tuple[int, ...]
+    ) -> None:
+        last = chain[-1]
+        node = self.roots[run] + 1 + last.step
+        begins = len(self._successors), len(self._claims), len(self._costs)
+        earliest, latest, planned, off_plan = last.earliest, last.latest, last.planned, 0
+        self._successors += successors
+        for operation in chain:
+            if operation.passing:
+                earliest, planned = (
+                    max(earliest, operation.earliest),
+                    max(planned, operation.planned),
+                )
+                latest = min(latest, operation.latest, operation.leave_by)
+            off_plan += operation.off_plan
+            self._costs += operation.costs
+            for lane, release, instant in operation.claims:
+                self._claims.append((lane, release, instant or operation.passing, run, node))
+        self._operations.append((
+            last.min_duration, earliest, latest, last.leave_by, min(planned, latest), *bounds, node,
+            off_plan, begins[0], len(self._successors), begins[1], len(self._claims), begins[2],
+            len(self._costs), NONE, NONE,
+        ))  # fmt: skip
+
+    def _schedule(self, runs: Records) -> Schedule:
+        count = self.roots[-1] + 1
+        claims = _filled(records.CLAIM, "lane release instant run first", self._claims)
+        lanes, crossings = self._lanes(claims)
+        nodes = np.zeros(count, records.NODE)
+        nodes["operation"] = nodes["next"] = nodes["previous"] = nodes["stand_in"] = NONE
+        nodes["run"][:-1] = np.repeat(np.arange(len(runs)), np.diff(self.roots))
+        nodes["operation"][self.roots[:-1]] = self.root_operations
+        nodes["key"][-1] = nodes["time"][-1] = FOREVER
+        runs["cut_at"] = NONE
+        links = _filled(records.LINK, "gap penalty first second kept", [
+            (gap, HARD if penalty is None else penalty, self.node(first), self.node(second), True)
+            for first, second, gap, penalty, *_ in self.problem.links
+        ])  # fmt: skip
+        ends = np.concatenate([links["first"], links["second"]])
+        nodes["link_end"] = np.cumsum(np.bincount(ends, minlength=count))
+        peak_terms = [
+            (due, peak.per_second, self.node(point), position == len(peak.due))
+            for peak in self.problem.peaks
+            for position, (point, due) in enumerate(peak.due, 1)
+        ]
+        tally = np.zeros(1, records.TALLY)
+        tally["best_cost"] = FOREVER
+        return Schedule(
+            operations=np.array(self._operations, records.OPERATION),
+            successors=np.array(self._successors, np.int64),
+            costs=_filled(records.COST, "threshold per_second once", self._costs),
+            claims=claims,
+            lanes=lanes,
+            lane_slots=np.zeros(len(claims), np.int32),
+            crossings=crossings,
+            nodes=nodes,
+            runs=runs,
+            links=links,
+            node_links=np.argsort(ends, kind="stable") % max(1, len(links)),
+            peak_terms=np.array(peak_terms, records.PEAK_TERM),
+            queue=np.zeros(3 * count, records.HEAP_ITEM),
+            changed=np.zeros(count, np.int64),
+            journal=np.zeros(count, np.int64),
+            saved=self.unrouted(),
+            tally=tally,
+        )
+
+    def _lanes(self, claims: Records) -> tuple[Records, Records]:
+        lanes = np.zeros(len(self.problem.lanes), records.LANE)
+        lanes["headway"] = [lane.headway for lane in self.problem.lanes]
+        room = np.bincount(claims["lane"], minlength=len(lanes))
+        lanes["begin"] = np.cumsum(room) - room
+        sides = sorted(
+            side
+            for one, other, one_first, other_first, _ in self.problem.crossings
+            for side in ((one, other, other_first, one_first), (other, one, one_first, other_first))
+        )
+        crossed = np.bincount(np.array([side[0] for side in sides], int), minlength=len(lanes))
+        lanes["crossing_end"] = np.cumsum(crossed)
+        lanes["crossing_begin"] = lanes["crossing_end"] - crossed
+        return lanes, np.array([side[1:] for side in sides], records.CROSSING)
+
+
+def _chains_from(operations: Sequence[Operation], outlook: Outlook, index: int) -> Iterator[Chain]:
+    if not operations[index].passing:
+        yield (index,)
+        return
+    for successor in operations[index].successors:
+        if outlook.earliest[successor] < NEVER:
+            yield from ((index, *rest) for rest in _chains_from(operations, outlook, successor))
+
+
+def _filled(dtype: np.dtype[np.void], fields: str, rows: Sequence[tuple[Any, ...]]) -> Records:
+    array = np.zeros(len(rows), dtype)
+    for field, column in zip(fields.split(), zip(*rows, strict=True), strict=False):
+        array[field] = column
+    return array

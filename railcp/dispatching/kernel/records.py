@@ -1,0 +1,179 @@
+"""The flat arrays that the kernels work on."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from railcp.jit import kernel
+
+Records: TypeAlias = Any
+"""A numpy record array, whose fields numba reads as attributes."""
+Record: TypeAlias = Any
+
+# A key is a time in seconds, refined by ticks so that whatever must come first has a lower key.
+# Keys therefore sort the events topologically. The room below a tick is for a new route's nodes.
+SECOND_BITS = 30
+TICK = 1 << 15
+FOREVER = 1 << 62
+NONE = -1
+LOOSE_END = -2
+"""In place of an operation: the train's path stops here for now."""
+HARD = -1
+"""In place of a link's penalty."""
+COST_UNIT = 1 << 16
+"""One unit of the objective. Below it, departures from the plan are counted as a tie-break."""
+
+
+def _record(**fields: str) -> np.dtype[np.void]:
+    formats = [(name, kind) for kind, names in fields.items() for name in names.split()]
+    return np.dtype(formats, align=True)
+
+
+# `x_begin` and `x_end` are ranges in the array of x.
+OPERATION = _record(
+    i8="min_duration earliest latest leave_by planned rest due slope tail",
+    i4="node off_plan successor_begin successor_end claim_begin claim_end cost_begin cost_end "
+    "label label_round",
+)
+COST = _record(i8="threshold per_second once")
+CLAIM = _record(i4="lane release instant run first last before after")
+"""`first` and `last` are the nodes that take and free the lane; `before` and `after` its
+neighbours there."""
+LANE = _record(i4="begin size headway crossing_begin crossing_end")
+CROSSING = _record(i4="lane gap_in gap_out")
+"""`gap_in` applies when the claim on the other `lane` comes first."""
+NODE = _record(
+    i8="key time floor cost free_until",
+    i4="run operation previous next stand_in link_begin link_end",
+    i1="queued journalled",
+)
+"""A step of a run. `time` runs ahead of `key` while times are settled, and equals it after.
+`stand_in` is the node on the path that gives this step its time."""
+SAVED_NODE = _record(i8="key floor", i4="operation next")
+RUN = _record(f8="push_price", i8="cost least_cost", i4="root committed exit cut_at stale grouped")
+"""Up to the node `committed` the run's times are fixed."""
+LINK = _record(i8="gap penalty", i4="first second kept")
+PEAK_TERM = _record(i8="due per_second", i4="node closes_peak")
+HEAP_ITEM = _record(i8="key item")
+LABEL = _record(
+    f8="cost bias",
+    i8="time key deadline floor leave_key leave_time",
+    i4="operation parent surveyed rival follower_begin follower_end push",
+)
+FOLLOWER = _record(i4="node gap at_end")
+PUSH = _record(f8="cost bias", i4="run earlier")
+STYLE = _record(
+    f8="push_weight push_bias noise link_chance budget", i8="max_push", i4="punctual solid_ends"
+)
+TALLY = _record(
+    u8="random",
+    i8="cost accepted_cost best_cost work moves accepts",
+    i4="queued journalled changed open labels followers pushes round",
+)
+
+
+class Schedule(NamedTuple):
+    operations: Records
+    successors: Records
+    costs: Records
+    claims: Records
+    lanes: Records
+    lane_slots: Records
+    """Each lane's claims in the order of their first nodes."""
+    crossings: Records
+    nodes: Records
+    """One per step of each run, and a last one that stands for the end of time."""
+    runs: Records
+    links: Records
+    node_links: Records
+    peak_terms: Records
+    queue: Records
+    changed: Records
+    journal: Records
+    saved: Records
+    """The nodes as they were when a change was last accepted."""
+    tally: Records
+
+
+class Mix(NamedTuple):
+    """How the annealing draws its moves. Values up to 1 are chances; others are seconds."""
+
+    costly_seed: float = 0.7
+    nearness: float = 30.0
+    focus_pull: float = 0.2
+    growth: float = 0.6
+    whole_runs: float = 0.5
+    look_back: float = 1.0
+    longest_push: float = 1800.0
+    pushing: float = 0.8
+    least_push_weight: float = 1.0
+    push_weight_spread: float = 2.0
+    push_bias: float = 1.0
+    noise: float = 50.0
+    noisy: float = 0.1
+    holding: float = 0.5
+    sparing_seed: float = 0.1
+
+
+class Workspace(NamedTuple):
+    """The router's scratch memory."""
+
+    labels: Records
+    open: Records
+    followers: Records
+    pushes: Records
+    path: Records
+    group: Records
+    style: Records
+    mix: Mix
+
+
+@kernel
+def seconds(key: int) -> int:
+    return key >> SECOND_BITS
+
+
+@kernel
+def after(key: int, gap: int) -> int:
+    """The first key that is at least `gap` seconds past another, and strictly after it."""
+    return (seconds(key) + gap) << SECOND_BITS if gap > 0 else key + TICK
+
+
+@kernel
+def uniform(tally: Record) -> float:
+    """A random number in [0, 1), by xorshift, so that each search owns its sequence."""
+    state = tally.random
+    state ^= state << np.uint64(13)
+    state ^= state >> np.uint64(7)
+    state ^= state << np.uint64(17)
+    tally.random = state
+    return float(state >> np.uint64(11)) / 2.0**53
+
+
+@kernel
+def heap_push(heap: Records, size: int, key: int, item: int) -> None:
+    hole = size
+    while hole > 0 and heap[(hole - 1) >> 1].key > key:
+        heap[hole] = heap[(hole - 1) >> 1]
+        hole = (hole - 1) >> 1
+    heap[hole].key = key
+    heap[hole].item = item
+
+
+@kernel
+def heap_pop(heap: Records, size: int) -> int:
+    """Take the item with the least key from a heap that has `size` items left afterwards."""
+    top: int = heap[0].item
+    key, item = heap[size].key, heap[size].item
+    hole = 0
+    while 2 * hole + 1 < size:
+        child = 2 * hole + 1
+        if child + 1 < size and heap[child + 1].key < heap[child].key:
+            child += 1
+        if heap[child].key >= key:
+            break
+        heap[hole] = heap[child]
+        hole = child
+    heap[hole].key = key
+    heap[hole].item = item
+    return top

@@ -1,0 +1,102 @@
+"""What each train can hope for if it has the railway to itself."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from railcp.problem import NEVER, Operation, Problem, Run, Start
+
+IMPOSSIBLE = 2**46
+"""The cost of what cannot be done. Real costs stay below it."""
+
+
+class Outlook(NamedTuple):
+    """Bounds for one run, by operation.
+
+    After starting an operation at `t`, at least `rest + slope * max(0, t - due)` remains to pay.
+    """
+
+    earliest: list[int]
+    """NEVER for an operation that is on no possible path."""
+    rest: list[int]
+    due: list[int]
+    slope: list[int]
+    tail: list[int]
+    """The least time from its start to the exit."""
+    cost: int
+    """The least cost of the run, or IMPOSSIBLE."""
+
+
+def cost_at(operation: Operation, time: int) -> int:
+    return sum(
+        cost.once + cost.per_second * (time - cost.threshold)
+        for cost in operation.costs
+        if time >= cost.threshold
+    )
+
+
+def step_times(problem: Problem, starts: Sequence[Start]) -> list[list[int]]:
+    """The time of every step of every run. A skipped step has the time of the next."""
+    times: list[list[int]] = [[] for _ in problem.runs]
+    for time, run, operation in starts:
+        step = problem.runs[run].operations[operation].step
+        times[run] += [time] * (step + 1 - len(times[run]))
+    return times
+
+
+def total_cost(problem: Problem, starts: Sequence[Start]) -> int:
+    cost = sum(cost_at(problem.runs[run].operations[index], time) for time, run, index in starts)
+    times = step_times(problem, starts)
+    for (run, step), (later_run, later_step), gap, penalty, *_ in problem.links:
+        if penalty and times[later_run][later_step] < times[run][step] + gap:
+            cost += penalty
+    for peak in problem.peaks:
+        overruns = (times[run][step] - due for (run, step), due in peak.due)
+        cost += peak.per_second * max(0, max(overruns, default=0))
+    return cost
+
+
+def outlook_of(run: Run) -> Outlook:
+    operations = run.operations
+    count = len(operations)
+    earliest = _earliest_starts(operations)
+    rest, due, slope, tail = [0] * count, [NEVER] * count, [0] * count, [0] * count
+    # The same bounds, but with the operation's own costs counted in.
+    ahead = [(IMPOSSIBLE, 0, 0, 0)] * count
+    for index in reversed(range(count)):
+        operation = operations[index]
+        if operation.successors:
+            onward = [ahead[each] for each in operation.successors if earliest[each] < NEVER]
+            if not onward:
+                earliest[index] = NEVER
+                continue
+            costs, dues, slopes, tails = zip(*onward, strict=True)
+            rest[index], slope[index] = min(costs), min(slopes)
+            due[index] = max(dues) - operation.min_duration
+            tail[index] = min(tails) + operation.min_duration
+        own, tightest = 0, (due[index], slope[index])
+        if operation.costs:
+            own = cost_at(operation, earliest[index])
+            for cost in operation.costs:
+                turn = max(cost.threshold, earliest[index])
+                if cost.per_second and (turn < tightest[0] or not tightest[1]):
+                    tightest = (turn, cost.per_second)
+        ahead[index] = (own + rest[index], *tightest, tail[index])
+    return Outlook(
+        earliest, rest, due, slope, tail, ahead[0][0] if earliest[0] < NEVER else IMPOSSIBLE
+    )
+
+
+def _earliest_starts(operations: Sequence[Operation]) -> list[int]:
+    earliest = [NEVER] * len(operations)
+    earliest[0] = 0
+    for index, operation in enumerate(operations):
+        start = max(earliest[index], operation.earliest)
+        end = start + operation.min_duration
+        if start > operation.latest or (operation.successors and end > operation.leave_by):
+            earliest[index] = NEVER
+            continue
+        earliest[index] = start
+        for successor in operation.successors:
+            if end < earliest[successor]:
+                earliest[successor] = end
+    return earliest

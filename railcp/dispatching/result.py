@@ -1,0 +1,117 @@
+"""The result of a solve."""
+
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from railcp.data.situation import Situation
+from railcp.data.timetable import Timetable
+from railcp.dispatching import changes
+from railcp.dispatching.changes import Change, Lateness
+from railcp.dispatching.outcome import Clash, Status
+from railcp.errors import RailcpError
+from railcp.files.output import write_atomically
+from railcp.files.plan_table import plan_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TIMES = ("arrival", "departure", "planned", "planned_arrival", "planned_departure", "time")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Any plan in it has passed the checker."""
+
+    status: Status
+    objective: int | None
+    bound: int | None
+    """No plan costs less. None if there is no plan at all."""
+    seconds: float
+    first_plan_seconds: float | None
+    """From the start of the search, as is `best_plan_seconds`."""
+    best_plan_seconds: float | None
+    levels: tuple[int, ...] = ()
+    """The cost at each priority; the first is `objective`."""
+    clash: Clash | None = None
+    situation: Situation | None = field(default=None, repr=False)
+    plan: Timetable | None = field(default=None, repr=False)
+    """None also for a problem in another format, whose plan is in `text` alone."""
+    text: str | None = field(default=None, repr=False)
+    """The plan as `write` saves it."""
+
+    @cached_property
+    def lateness(self) -> list[Lateness]:
+        return changes.lateness(self.situation, self.plan) if self.situation and self.plan else []
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        return changes.changes(self.situation, self.plan) if self.situation and self.plan else []
+
+    def plan_frame(self) -> "pd.DataFrame":
+        """One row per train and station, with the columns of the plan file."""
+        if self.plan is None or self.situation is None:
+            raise RailcpError(f"the result has no timetable (its status is {self.status})")
+        rows = plan_rows(self.plan, self.situation.timetable)
+        calls = (
+            pair
+            for train in self.plan.trains.values()
+            for pair in zip(
+                train.calls, self.situation.timetable.trains[train.id].calls, strict=True
+            )
+        )
+        for row, (call, due) in zip(rows, calls, strict=True):
+            row.update(arrival=call.arrival, departure=call.departure, stop=call.stop)
+            row.update(planned_arrival=due.arrival, planned_departure=due.departure)
+        return self._frame(rows, list(rows[0]) if rows else [])
+
+    def delays_frame(self) -> "pd.DataFrame":
+        """One row per train in play, the latest first."""
+        return self._frame(
+            list(map(asdict, self.lateness)), [each.name for each in fields(Lateness)]
+        )
+
+    def changes_frame(self) -> "pd.DataFrame":
+        """One row per changed meeting, overtaking, order or track."""
+        return self._frame(list(map(asdict, self.changes)), [each.name for each in fields(Change)])
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Save the plan, replacing the file in one step."""
+        if self.text is None:
+            raise RailcpError(f"there is no plan to write: the status is {self.status}")
+        write_atomically(Path(path), self.text)
+
+    def summary(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        clock = self.situation.timetable.clock.format if self.situation else str
+
+        def readable(record: Lateness | Change) -> dict[str, Any]:
+            return {
+                key: clock(value) if key in _TIMES else value
+                for key, value in asdict(record).items()
+            }
+
+        timings = ("seconds", "first_plan_seconds", "best_plan_seconds")
+        return {
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound,
+            **{key: (value := getattr(self, key)) and round(value, 3) for key in timings},
+            "levels": self.levels,
+            "late": [readable(each) for each in self.lateness if each.delay],
+            "changes": [readable(each) for each in self.changes],
+            "clash": self.clash and asdict(self.clash),
+        }
+
+    def _frame(self, rows: list[dict[str, Any]], columns: list[str]) -> "pd.DataFrame":
+        """Times become timestamps if the timetable has dates, and else offsets from midnight."""
+        import pandas as pd
+
+        frame = pd.DataFrame(rows, columns=columns)
+        midnight = self.situation.timetable.clock.midnight if self.situation else None
+        for column in set(columns) & set(_TIMES):
+            offsets = pd.to_timedelta(frame[column].astype("int64"), unit="s")
+            frame[column] = offsets if midnight is None else offsets + pd.Timestamp(midnight)
+        return frame

@@ -1,0 +1,158 @@
+"""From a brief, or a problem in another format, to a checked result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from railcp.checking import check_plan
+from railcp.data.brief import Brief
+from railcp.data.timetable import Timetable
+from railcp.data.violation import Verdict
+from railcp.dispatching.budget import Budget
+from railcp.dispatching.compiler.compiled import Compiled
+from railcp.dispatching.incumbent import Incumbent
+from railcp.dispatching.outcome import Status
+from railcp.dispatching.outlook import IMPOSSIBLE
+from railcp.dispatching.result import Result
+from railcp.dispatching.supervisor import Supervisor
+from railcp.dispatching.task import Task
+from railcp.errors import InputError, InternalError, PluginError
+from railcp.extension.hooks import ForeignCase
+from railcp.files.plan_table import format_plan
+from railcp.problem import Solution
+
+Method = Callable[[Task], None]
+
+
+def solve_foreign(case: ForeignCase, method: Method, supervisor: Supervisor) -> Result:
+    problem = case.problem
+    budget = supervisor.prepare(problem)
+    task = supervisor.task(problem, budget.share(1))
+    supervisor.search(method, task)
+    incumbent = task.incumbent
+    if incumbent.solution is None:
+        clash = None
+        if incumbent.is_settled:
+            from railcp.dispatching.diagnosis import clash_in_problem
+
+            clash = supervisor.explain(partial(clash_in_problem, problem), budget)
+        return _without_plan(incumbent, supervisor, clash=clash)
+    text = case.write(incumbent.solution)
+    verdict = case.check(text, "the plan found")
+    _require_valid(verdict, incumbent.cost, [1])
+    return _result(_status(incumbent.is_settled), incumbent.bound, verdict, supervisor, text=text)
+
+
+def solve_brief(
+    brief: Brief, method: Method, supervisor: Supervisor, reference: Timetable | None = None
+) -> Result:
+    """Priorities are solved in turn, each with the earlier ones scaled up past its own cost."""
+    scales = [1] + [0] * (brief.levels - 1)
+    compiled = Compiled(brief, scales, reference)
+    budget = supervisor.prepare(compiled.problem)
+    task = _task(compiled, supervisor, budget.share(1 / brief.levels))
+    supervisor.search(method, task)
+    solution = task.incumbent.solution
+    if solution is None and brief.levels > 1 and not task.incumbent.is_settled:
+        task = _task(compiled, supervisor, budget.share(1))
+        supervisor.search(method, task)
+        solution = task.incumbent.solution
+    if solution is None:
+        clash = None
+        if task.incumbent.is_settled:
+            from railcp.dispatching.diagnosis import clash_in_brief
+
+            clash = supervisor.explain(partial(clash_in_brief, brief), budget)
+        return _without_plan(task.incumbent, supervisor, clash=clash, situation=brief.situation)
+
+    plan, verdict = _checked(compiled, solution)
+    bound = floor = task.incumbent.bound
+    proved = verdict.levels[0] <= bound
+    for level in range(1, brief.levels):
+        own = verdict.levels[level]
+        scales = [scale * (own + 1) for scale in scales]
+        scales[level], floor = 1, floor * (own + 1)
+        solution = replace(solution, cost=_scaled(verdict, scales))
+        if solution.cost >= IMPOSSIBLE // 64:
+            raise InputError(
+                f"objective: the costs of {level + 1} priorities are too large to be ranked "
+                "exactly; use smaller weights or fewer priorities"
+            )
+        compiled = Compiled(brief, scales, reference)
+        task = _task(compiled, supervisor, budget.share(1 / (brief.levels - level)))
+        task.incumbent.offer(solution)
+        task.incumbent.raise_bound(floor)
+        supervisor.search(method, task, partial(_first_level, scales[0]))
+        solution, floor = task.incumbent.solution or solution, task.incumbent.bound
+        plan, verdict = _checked(compiled, solution)
+        proved = proved and _scaled(verdict, scales) <= floor
+    text = format_plan(plan, brief.situation.timetable)
+    return _result(
+        _status(proved), bound, verdict, supervisor, text=text, plan=plan, situation=brief.situation
+    )
+
+
+def _task(compiled: Compiled, supervisor: Supervisor, budget: Budget) -> Task:
+    task = supervisor.task(compiled.problem, budget)
+    if not compiled.brief.model_rules:
+        return task
+    from railcp.dispatching.cpsat.view import apply_model_rules
+
+    return replace(task, model_rules=partial(apply_model_rules, compiled))
+
+
+def _first_level(scale: int, cost: int) -> int:
+    return cost // scale
+
+
+def _scaled(verdict: Verdict, scales: Sequence[int]) -> int:
+    return sum(cost * scale for cost, scale in zip(verdict.levels, scales, strict=True))
+
+
+def _checked(compiled: Compiled, solution: Solution) -> tuple[Timetable, Verdict]:
+    brief, plan = compiled.brief, compiled.plan(solution)
+    verdict = check_plan(brief, plan)
+    for check in brief.plugin_checks if verdict.violations else ():
+        for violation in check(plan):
+            raise PluginError(
+                f"the check of rule {violation.rule!r} refuses a plan that its plugin's facts and "
+                f"model hook allow, so no plan is written: {violation.message}"
+            )
+    # CP-SAT may have stopped before it got a hook's own variables to their cheapest.
+    _require_valid(verdict, solution.cost, compiled.scales, exact=not brief.model_rules)
+    return plan, verdict
+
+
+def _require_valid(verdict: Verdict, cost: int, scales: Sequence[int], exact: bool = True) -> None:
+    if verdict.violations:
+        first = verdict.violations[0]
+        raise InternalError(f"the checker refused the plan found ({first.rule}): {first.message}")
+    priced = _scaled(verdict, scales)
+    if priced > cost or (exact and priced < cost):
+        raise InternalError(f"the search priced its plan at {cost}, and the checker at {priced}")
+
+
+def _status(proved: bool) -> Status:
+    return "optimal" if proved else "feasible"
+
+
+def _without_plan(incumbent: Incumbent, supervisor: Supervisor, **details: Any) -> Result:
+    if incumbent.is_settled:
+        return _result("infeasible", None, Verdict(()), supervisor, **details)
+    return _result("unknown", incumbent.bound, Verdict(()), supervisor, **details)
+
+
+def _result(
+    status: Status, bound: int | None, verdict: Verdict, supervisor: Supervisor, **details: Any
+) -> Result:
+    return Result(
+        status=status,
+        objective=verdict.objective,
+        bound=bound,
+        levels=verdict.levels,
+        seconds=supervisor.seconds,
+        first_plan_seconds=supervisor.first_plan_seconds,
+        best_plan_seconds=supervisor.best_plan_seconds,
+        **details,
+    )

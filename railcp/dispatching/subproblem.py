@@ -1,0 +1,34 @@
+"""A problem cut down to some of its runs, which makes it a relaxation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from railcp.problem import Point, Problem, Start
+
+
+def restricted(problem: Problem, runs: Sequence[int]) -> Problem:
+    number = {run: position for position, run in enumerate(runs)}
+
+    def moved(point: Point) -> Point:
+        return Point(number[point.run], point.step)
+
+    return replace(
+        problem,
+        runs=[problem.runs[run] for run in runs],
+        links=[
+            link._replace(first=moved(link.first), second=moved(link.second))
+            for link in problem.links
+            if link.first.run in number and link.second.run in number
+        ],
+        peaks=[
+            peak._replace(
+                due=[(moved(point), due) for point, due in peak.due if point.run in number]
+            )
+            for peak in problem.peaks
+        ],
+    )
+
+
+def restricted_starts(starts: Sequence[Start], runs: Sequence[int]) -> list[Start]:
+    number = {run: position for position, run in enumerate(runs)}
+    return [Start(time, number[run], index) for time, run, index in starts if run in number]

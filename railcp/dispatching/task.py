@@ -1,0 +1,31 @@
+"""What a search method is given."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from railcp.dispatching.budget import Budget
+from railcp.dispatching.incumbent import Incumbent
+from railcp.dispatching.outlook import Outlook
+from railcp.problem import Problem
+
+if TYPE_CHECKING:
+    from railcp.dispatching.cpsat.formulation import Formulation
+    from railcp.dispatching.cpsat.types import Expression
+
+
+@dataclass(frozen=True)
+class Task:
+    """A problem to solve within a budget. Solutions and bounds go to the incumbent."""
+
+    problem: Problem
+    outlooks: Sequence[Outlook]
+    budget: Budget
+    incumbent: Incumbent
+    seed: int = 0
+    workers: int = 1
+    model_rules: Callable[["Formulation"], "Expression"] | None = None
+    """Applies the model hooks and returns their cost. If set, only CP-SAT finds solutions."""
+
+    def within(self, budget: Budget) -> "Task":
+        return replace(self, budget=budget)

@@ -1,0 +1,101 @@
+"""A plugin that has been given its options, and the calling of its hooks."""
+
+import traceback
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pluggy
+
+from railcp.data.case import Case, PluginUse
+from railcp.errors import InputError, PluginError, did_you_mean
+from railcp.extension.hooks import Hooks, Plugin
+from railcp.extension.registry import Registry, describe
+from railcp.files.documents import validate
+
+T = TypeVar("T")
+
+HOOK_NAMES = [name for name in vars(Hooks) if name.startswith("railcp_")]
+
+
+class ActivePlugin:
+    """Has a plugin manager to itself, so that every result and failure has a known author."""
+
+    def __init__(self, use: PluginUse, plugin: Plugin) -> None:
+        self.use = use
+        self.plugin = plugin
+        self._manager = manager_for(use.use, plugin)
+
+    def implements(self, hook: str) -> bool:
+        return bool(getattr(self._manager.hook, hook).get_hookimpls())
+
+    def call(self, hook: str, **arguments: Any) -> Any:
+        with self.blamed(hook):
+            return getattr(self._manager.hook, hook)(**arguments)
+
+    def collect(self, hook: str, kind: type[T], **arguments: Any) -> list[T]:
+        """Call a hook that returns or yields any number of `kind`."""
+        with self.blamed(hook):
+            items = [item for result in self.call(hook, **arguments) for item in result]
+            for item in items:
+                if not isinstance(item, kind):
+                    raise TypeError(f"it gave {item!r}, which is not a {kind.__name__}")
+        return items
+
+    @contextmanager
+    def blamed(self, hook: str) -> Iterator[None]:
+        """Put the plugin's name to whatever goes wrong."""
+        try:
+            yield
+        except InputError as error:
+            place = self.use.place
+            if not place or error.problems[0].startswith(place):
+                raise
+            problems = (f"{place} ({self.use.use}): {problem}" for problem in error.problems)
+            raise InputError(*problems) from error
+        except PluginError:
+            raise
+        except (Exception, SystemExit) as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            raise PluginError(
+                f"plugin {self.use.use!r} failed in {hook}: {describe(error)} "
+                f"({Path(frame.filename).name}, line {frame.lineno})"
+            ) from error
+
+
+def activate(use: PluginUse, case: Case, registry: Registry) -> ActivePlugin:
+    plugin = validate(
+        registry.load(use.use, use.place),
+        dict(use.options),
+        f"{use.place or 'plugin'} ({use.use})",
+        clock=case.timetable.clock if use.place else None,
+        folder=case.folder,
+    )
+    return ActivePlugin(use, plugin)
+
+
+def manager_for(name: str, plugin: object) -> pluggy.PluginManager:
+    """Register a plugin, or its class, refusing hooks that would silently never be called."""
+    manager = pluggy.PluginManager("railcp")
+    manager.add_hookspecs(Hooks)
+    try:
+        with warnings.catch_warnings():
+            # pluggy looks at every attribute, pydantic's deprecated ones too.
+            warnings.simplefilter("ignore", DeprecationWarning)
+            manager.register(plugin, name)
+            marked = {
+                each
+                for each in dir(plugin)
+                if manager.parse_hookimpl_opts(plugin, each) is not None
+            }
+    except pluggy.PluginValidationError as error:
+        raise PluginError(f"plugin {name!r}: {' '.join(str(error).split())}") from error
+    for method in sorted(marked | {each for each in dir(plugin) if each.startswith("railcp_")}):
+        if method not in HOOK_NAMES:
+            hint = did_you_mean(method, HOOK_NAMES)
+            raise PluginError(f"plugin {name!r}: there is no hook {method!r}{hint}")
+        if method not in marked:
+            raise PluginError(f"plugin {name!r}: {method} is not marked with @railcp.hookimpl")
+    return manager

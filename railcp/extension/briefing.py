@@ -1,0 +1,149 @@
+"""Asking a case's plugins what they have to say about a situation."""
+
+from collections import Counter
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import replace
+
+import networkx as nx
+
+from railcp.data import facts
+from railcp.data.brief import Brief, ModelRule, Ruling
+from railcp.data.case import PluginUse
+from railcp.data.facts import Fact
+from railcp.data.situation import Situation
+from railcp.data.timetable import Timetable, Train
+from railcp.data.violation import Violation
+from railcp.errors import InputError
+from railcp.extension.active import ActivePlugin, activate
+from railcp.extension.registry import Registry
+from railcp.extension.vetting import trains_of, vet
+
+
+def brief_for(situation: Situation, registry: Registry) -> Brief:
+    case = situation.case
+    priorities = sorted({use.priority for use in case.objectives}) or [1]
+    plugins = [(_activate(use, False, situation, registry), 0) for use in case.plugins]
+    plugins += [
+        (_activate(use, True, situation, registry), priorities.index(use.priority))
+        for use in case.objectives
+    ]
+    rulings = [
+        Ruling(fact, plugin.use.weight, level)
+        for plugin, level in plugins
+        for fact in facts_from(plugin, situation)
+    ]
+    _refuse_split_stock([ruling.fact for ruling in rulings])
+    trains = _trains_to_plan(situation, [ruling.fact for ruling in rulings])
+    return Brief(
+        situation=situation,
+        trains=trains,
+        rulings=tuple(rulings_within(rulings, trains)),
+        levels=len(priorities),
+        model_rules=tuple(
+            _model_rule(plugin, level)
+            for plugin, level in plugins
+            if plugin.implements("railcp_model")
+        ),
+        plugin_checks=tuple(
+            _plugin_check(plugin, situation)
+            for plugin, _ in plugins
+            if plugin.implements("railcp_check")
+        ),
+    )
+
+
+def facts_from(plugin: ActivePlugin, situation: Situation) -> list[Fact]:
+    stated = plugin.collect("railcp_facts", Fact, situation=situation)
+    with plugin.blamed("railcp_facts"):
+        for fact in stated:
+            vet(fact, situation)
+    return stated
+
+
+def rulings_within(rulings: Sequence[Ruling], trains: Container[str]) -> Iterator[Ruling]:
+    """What is left of the rulings when only these trains run."""
+    for ruling in rulings:
+        if isinstance(ruling.fact, facts.WorstDelayCost):
+            due = tuple(pair for pair in ruling.fact.due if pair[0].train in trains)
+            yield ruling._replace(fact=replace(ruling.fact, due=due))
+        elif all(train in trains for train in trains_of(ruling.fact)):
+            yield ruling
+
+
+def _activate(
+    use: PluginUse, objective: bool, situation: Situation, registry: Registry
+) -> ActivePlugin:
+    kind = registry.load(use.use, use.place).kind
+    if kind not in (("objective",) if objective else ("station", "constraint")):
+        table = {
+            "objective": "under [objective]",
+            "station": "under [[plugin]]",
+            "constraint": "under [[plugin]]",
+        }
+        where = table.get(kind, "in no case file")
+        raise InputError(
+            f"{use.place or 'case'}: {use.use!r} is of kind {kind}, and belongs {where}"
+        )
+    return activate(use, situation.case, registry)
+
+
+def _model_rule(plugin: ActivePlugin, level: int) -> ModelRule:
+    return ModelRule(
+        plugin.use.use,
+        lambda view: plugin.call("railcp_model", view=view),
+        plugin.use.weight,
+        level,
+    )
+
+
+def _plugin_check(
+    plugin: ActivePlugin, situation: Situation
+) -> Callable[[Timetable], list[Violation]]:
+    return lambda plan: plugin.collect("railcp_check", Violation, situation=situation, plan=plan)
+
+
+def _refuse_split_stock(stated: Sequence[Fact]) -> None:
+    turns = [fact for fact in stated if isinstance(fact, facts.Continuation)]
+    for verb, trains in (
+        ("goes on as", [turn.arriving for turn in turns]),
+        ("is formed from", [turn.leaving for turn in turns]),
+    ):
+        for train, count in Counter(trains).items():
+            if count > 1:
+                raise InputError(
+                    f"rule {turns[0].rule!r}: train {train} {verb} more than one train"
+                )
+    stock = nx.DiGraph((turn.arriving, turn.leaving) for turn in turns)
+    for circle in nx.simple_cycles(stock):
+        raise InputError(f"rule {turns[0].rule!r}: trains {', '.join(circle)} form each other")
+
+
+def _trains_to_plan(situation: Situation, stated: Sequence[Fact]) -> dict[str, Train]:
+    """The trains in play, and the finished ones that can still hold them up."""
+    recently = situation.now - _longest_separation(situation, stated)
+    wanted = set(situation.trains)
+    for fact in stated:
+        if isinstance(fact, facts.Precedence) and fact.second.train in situation.trains:
+            if situation.timetable.time(fact.first) + fact.seconds > situation.now:
+                wanted.add(fact.first.train)
+        elif isinstance(fact, facts.Continuation):
+            leaving = situation.timetable.trains[fact.leaving]
+            if leaving.id in situation.trains:
+                wanted.add(fact.arriving)
+    return {
+        train.id: train
+        for train in situation.timetable.trains.values()
+        if train.id in wanted or recently < train.calls[-1].departure < situation.now
+    }
+
+
+def _longest_separation(situation: Situation, stated: Sequence[Fact]) -> int:
+    network = situation.network
+    gaps = [station.clearance for station in network.stations.values()]
+    gaps += [max(line.clearance, line.headway * (line.blocks > 1)) for line in network.lines]
+    for fact in stated:
+        if isinstance(fact, facts.MovementConflict):
+            gaps += [fact.one_first, fact.other_first]
+        elif isinstance(fact, facts.Clearance):
+            gaps.append(fact.seconds)
+    return max(gaps, default=0)

@@ -1,0 +1,66 @@
+"""Finding plugins by name. Nothing is imported until it is asked for."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from importlib.metadata import EntryPoint, entry_points
+
+from railcp.errors import InputError, PluginError, did_you_mean
+from railcp.extension.hooks import API_VERSION, Plugin
+
+GROUP = "railcp"
+
+
+class Registry:
+    """The installed plugins, and any that a program passes in by name."""
+
+    def __init__(self, extra: Mapping[str, type[Plugin]] | None = None) -> None:
+        self._extra = dict(extra or {})
+        self.entry_points: dict[str, list[EntryPoint]] = defaultdict(list)
+        for entry_point in entry_points(group=GROUP):
+            self.entry_points[entry_point.name].append(entry_point)
+
+    @property
+    def names(self) -> list[str]:
+        return sorted({*self.entry_points, *self._extra})
+
+    def load(self, name: str, place: str = "") -> type[Plugin]:
+        """The plugin of that name. `place` says where it was asked for."""
+        if name not in self.names:
+            hint = did_you_mean(name, self.names) or "; `railcp plugins` lists them"
+            raise InputError(f"{place}{': ' * bool(place)}no plugin is called {name!r}{hint}")
+        sources = [package_of(each) for each in self.entry_points.get(name, ())]
+        sources += ["the calling program"] * (name in self._extra)
+        if len(sources) > 1:
+            raise PluginError(f"plugin {name!r} is provided by {' and '.join(sorted(sources))}")
+        try:
+            plugin = self._extra.get(name) or self.entry_points[name][0].load()
+        except (Exception, SystemExit) as error:
+            raise PluginError(
+                f"plugin {name!r} from {sources[0]} cannot be imported: {describe(error)}"
+            ) from error
+        if not (isinstance(plugin, type) and issubclass(plugin, Plugin)):
+            raise PluginError(f"plugin {name!r} from {sources[0]} is no subclass of railcp.Plugin")
+        if plugin.api_version != API_VERSION:
+            raise PluginError(
+                f"plugin {name!r} from {sources[0]} targets API version {plugin.api_version}, "
+                f"but this railcp has version {API_VERSION}"
+            )
+        return plugin
+
+    def of_kind(self, kind: str) -> Iterator[tuple[str, type[Plugin]]]:
+        """The working plugins of one kind. A broken one must not stop what does not use it."""
+        for name in self.names:
+            try:
+                plugin = self.load(name)
+            except PluginError:
+                continue
+            if plugin.kind == kind:
+                yield name, plugin
+
+
+def package_of(entry_point: EntryPoint) -> str:
+    return entry_point.dist.name if entry_point.dist else "an unknown package"
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
