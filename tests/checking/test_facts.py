@@ -117,13 +117,13 @@ def test_continuation() -> None:
     x_times, y_times = "A 0 0 1 E, B 100 {} 1", "B {} {} {} E, A 400 400 1"
     x, y = train("x", x_times.format(100)), train("y", y_times.format(150, 150, 1), slack=True)
     facts = [rc.Continuation(rule="turn", arriving="x", leaving="y", seconds=60)]
-    case, held = brief(x, y, facts=facts, on=network(clearance=99)), x_times.format(150)
-    assert broken(case, x=held, y=y_times.format(150, 160, 1)) == []  # 100 + 60.
-    assert broken(case, x=held, y=y_times.format(150, 159, 1)) == ["turn"]
-    assert broken(case, x=held, y=y_times.format(150, 160, 2)) == ["turn"]
-    assert broken(case, x=held, y=y_times.format(151, 160, 1)) == ["turn"]
+    case, held = brief(x, y, facts=facts, on=network(clearance=99)), x_times.format(160)
+    assert broken(case, x=held, y=y_times.format(160, 160, 1)) == []  # 100 + 60.
+    assert broken(case, x=x_times.format(159), y=y_times.format(159, 160, 1)) == ["turn"]
+    assert broken(case, x=held, y=y_times.format(160, 160, 2)) == ["turn"]
+    assert broken(case, x=held, y=y_times.format(161, 161, 1)) == ["turn"]
     # The end of x was planned before now, but it is not fixed.
-    assert broken(brief(x, y, facts=facts, now=120), x=held, y=y_times.format(150, 160, 1)) == []
+    assert broken(brief(x, y, facts=facts, now=120), x=held, y=y_times.format(160, 160, 1)) == []
 
 
 def test_no_train_slips_between_two_that_are_one_vehicle() -> None:

@@ -60,7 +60,7 @@ def test_trains_cannot_meet_on_one_track_even_without_clearance():
 
 
 def test_a_fast_train_overtakes_at_a_station():
-    # Fast follows slow to B (10:10 + 300 s: 540 late); slow leaves B when fast reaches C (600 late).
+    # Fast follows slow to B (540 s late), and slow leaves B when fast reaches C (600 s late).
     # Letting fast go first from A costs slow only 60 + 300 s, but slow has already left.
     slow, fast = (
         train("slow", "A 10:00, B 10:10, C 10:50"),
