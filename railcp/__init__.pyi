@@ -1,6 +1,6 @@
 """The public API. `__init__.py` reads this file, and imports each name on first use."""
 
-from .api import check as check, load_case as load_case, solve as solve
+from .api import check as check, compare as compare, load_case as load_case, solve as solve
 from .data.case import Case as Case, PluginUse as PluginUse
 from .data.clock import Clock as Clock
 from .data.facts import (
@@ -30,6 +30,7 @@ from .data.fields import (
     Seconds as Seconds,
     Time as Time,
 )
+from .data.lookup import Lookup as Lookup
 from .data.model_view import ModelView as ModelView
 from .data.network import Line as Line, Network as Network, Station as Station
 from .data.scenario import (
@@ -43,6 +44,7 @@ from .data.situation import Situation as Situation
 from .data.timetable import Call as Call, Event as Event, Timetable as Timetable, Train as Train
 from .data.violation import Verdict as Verdict, Violation as Violation
 from .dispatching.changes import Change as Change, Lateness as Lateness
+from .dispatching.comparison import Comparison as Comparison
 from .dispatching.outcome import Clash as Clash, Progress as Progress
 from .dispatching.result import Result as Result
 from .errors import (
@@ -53,5 +55,10 @@ from .errors import (
     did_you_mean as did_you_mean,
 )
 from .extension.hooks import ForeignCase as ForeignCase, Plugin as Plugin, hookimpl as hookimpl
+from .extension.station_chart import chart_station as chart_station
+from .files.cells import parse_seconds as parse_seconds
 from .files.documents import parse_json as parse_json
+from .files.tables import Column as Column, Row as Row, Table as Table, read_table as read_table
 from .files.text import read_text as read_text
+from .interlocking.chart import StationChart as StationChart
+from .interlocking.schema import StationFile as StationFile

@@ -3,7 +3,7 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -15,6 +15,13 @@ from railcp.data.scenario import Scenario
 from railcp.data.situation import Situation
 from railcp.data.timetable import Timetable
 from railcp.data.violation import Verdict
+from railcp.dispatching.comparison import Comparison
+from railcp.dispatching.measures import (
+    Measures,
+    bundled_objectives,
+    require_objectives,
+    with_objectives,
+)
 from railcp.dispatching.outcome import Progress
 from railcp.dispatching.result import Result
 from railcp.errors import InputError, did_you_mean
@@ -30,6 +37,7 @@ from railcp.files.timetable import read_plan, read_timetable
 
 File = str | PathLike[str]
 Plugins = Mapping[str, type[Plugin]]
+Objectives = str | Sequence[str]
 
 
 def load_case(case: File, timetable: File | None = None) -> Case:
@@ -42,6 +50,7 @@ def solve(
     scenario: Scenario | File | int | None = None,
     *,
     timetable: File | None = None,
+    objective: Objectives | None = None,
     time_limit: float = 30.0,
     seed: int = 0,
     workers: int | None = None,
@@ -51,6 +60,7 @@ def solve(
 ) -> Result:
     """Find the best conflict-free plan within the time limit.
 
+    `objective` is a name, or several in order of priority, to use instead of the case's own.
     `plugins` adds classes by name to the installed ones; the case must still ask for them.
     Ctrl-C, or setting `stop`, ends the search early with the best plan so far.
     """
@@ -62,10 +72,50 @@ def solve(
     supervisor = Supervisor(
         time_limit, None, seed, workers, on_progress, stop or threading.Event(), began
     )
-    question = open_question(case, scenario, timetable, Registry(plugins))
-    if isinstance(question, Brief):
-        return solve_brief(question, search, supervisor)
-    return solve_foreign(question, search, supervisor)
+    registry = Registry(plugins)
+    situation = _open(case, scenario, timetable, registry, objective is not None)
+    if not isinstance(situation, Situation):
+        return solve_foreign(situation, search, supervisor)
+    brief = _brief(situation, objective, registry)
+    measures = Measures(situation, [brief], registry)
+    return measures.report(solve_brief(brief, search, supervisor))
+
+
+def compare(
+    case: Case | File,
+    scenario: Scenario | File | int | None = None,
+    *,
+    objectives: Objectives | None = None,
+    timetable: File | None = None,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    workers: int | None = None,
+    plugins: Plugins | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Comparison:
+    """Solve for each objective alone (by default the bundled ones), within one time limit.
+
+    Ctrl-C, or setting `stop`, keeps the plans so far, and leaves the other objectives unsearched.
+    """
+    began = time.monotonic()
+    from railcp.dispatching.comparing import compare_briefs
+    from railcp.dispatching.search import search
+    from railcp.dispatching.supervisor import Supervisor
+
+    supervisor = Supervisor(
+        time_limit, None, seed, workers, on_progress, stop or threading.Event(), began
+    )
+    registry = Registry(plugins)
+    situation = _open(case, scenario, timetable, registry, sets_objective=True)
+    assert isinstance(situation, Situation)
+    if objectives is None:
+        own = {use.use for use in situation.case.objectives}
+        objectives = sorted(bundled_objectives(registry), key=lambda name: name not in own)
+    require_objectives(names := _listed(objectives), registry, "compare")
+    briefs = {name: _brief(situation, name, registry) for name in names}
+    measures = Measures(situation, list(briefs.values()), registry)
+    return compare_briefs(briefs, measures, search, supervisor)
 
 
 def check(
@@ -74,10 +124,11 @@ def check(
     scenario: Scenario | File | int | None = None,
     *,
     timetable: File | None = None,
+    objective: Objectives | None = None,
     plugins: Plugins | None = None,
 ) -> Verdict:
     """Check a plan, or with none the timetable itself, against every rule."""
-    question = open_question(case, scenario, timetable, Registry(plugins))
+    question = open_question(case, scenario, timetable, Registry(plugins), objective)
     if not isinstance(question, Brief):
         if plan is None or isinstance(plan, Timetable):
             raise InputError(f"{case}: has no timetable of its own; name a plan file to check")
@@ -94,12 +145,36 @@ def open_question(
     scenario: Scenario | File | int | None,
     timetable: File | None,
     registry: Registry,
+    objective: Objectives | None = None,
 ) -> Brief | ForeignCase:
+    opened = _open(case, scenario, timetable, registry, objective is not None)
+    return _brief(opened, objective, registry) if isinstance(opened, Situation) else opened
+
+
+def _brief(situation: Situation, objective: Objectives | None, registry: Registry) -> Brief:
+    if objective is not None:
+        situation = with_objectives(situation, _listed(objective), registry)
+    return brief_for(situation, registry)
+
+
+def _listed(objectives: Objectives) -> list[str]:
+    return [objectives] if isinstance(objectives, str) else list(objectives)
+
+
+def _open(
+    case: Case | File,
+    scenario: Scenario | File | int | None,
+    timetable: File | None,
+    registry: Registry,
+    sets_objective: bool,
+) -> Situation | ForeignCase:
     if not isinstance(case, Case):
         path = _case_path(case)
         if foreign := _open_foreign(path, registry):
             if scenario is not None or timetable is not None:
                 raise InputError(f"{path}: is a whole problem, and takes no scenario or timetable")
+            if sets_objective:
+                raise InputError(f"{path}: is a whole problem, and has its own objective")
             return foreign
         case = load_case(path, timetable)
     elif timetable is not None:
@@ -110,7 +185,7 @@ def open_question(
         scenario = read_scenario(
             Path(scenario) if isinstance(scenario, PathLike) else str(scenario), case
         )
-    return brief_for(Situation(case, scenario), registry)
+    return Situation(case, scenario)
 
 
 def _case_path(case: File) -> Path:

@@ -12,18 +12,30 @@ from railcp.cli import options
 @click.argument("plan", required=False, type=options.FILE)
 @options.timetable
 @options.scenario
+@click.option(
+    "--objective",
+    "objectives",
+    multiple=True,
+    metavar="NAME",
+    help="Price the plan by this, not the case's objective. Repeat in order of priority.",
+)
 @options.as_json
 def check(
-    case: str, plan: Path | None, timetable: Path | None, scenario: str | None, as_json: bool
+    case: str,
+    plan: Path | None,
+    timetable: Path | None,
+    scenario: str | None,
+    objectives: tuple[str, ...],
+    as_json: bool,
 ) -> None:
     """Check PLAN, or the timetable itself, against every rule of CASE."""
     from railcp import api
 
-    verdict = api.check(case, plan, scenario, timetable=timetable)
+    verdict = api.check(case, plan, scenario, timetable=timetable, objective=objectives or None)
     if as_json:
         options.echo_json(verdict.summary())
     elif verdict.valid:
-        click.echo(f"Valid. Objective {verdict.objective}.")
+        click.echo(f"Valid. Objective {' then '.join(map(str, verdict.levels))}.")
     else:
         for violation in verdict.violations:
             click.echo(

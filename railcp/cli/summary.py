@@ -24,11 +24,18 @@ def describe(result: Result, out: Path | None) -> Iterator[str]:
     yield f"Objective {' then '.join(map(str, result.levels))}, {proof}, in {result.seconds:.1f} s."
     if result.situation is not None:
         yield from _for_dispatchers(result, result.situation)
+    if result.measures:
+        yield "\nMeasures"
+        yield from table(list(result.measures.items()))
     yield (
         f"\nThe plan is checked, and saved in {out}."
         if out
         else "\nThe plan is checked. Save it with --out FILE."
     )
+
+
+def minutes(delay: int) -> str:
+    return f"+{delay // 60}:{delay % 60:02}"
 
 
 def table(rows: Sequence[Sequence[object]]) -> Iterator[str]:
@@ -46,7 +53,7 @@ def _for_dispatchers(result: Result, situation: Situation) -> Iterator[str]:
         [
             (
                 each.train,
-                f"+{each.delay // 60}:{each.delay % 60:02}",
+                minutes(each.delay),
                 f"at {each.station}",
                 f"{clock(each.arrival)}, planned {clock(each.planned)}",
             )

@@ -1,5 +1,6 @@
 """The result of a solve."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from os import PathLike
@@ -35,12 +36,18 @@ class Result:
     best_plan_seconds: float | None
     levels: tuple[int, ...] = ()
     """The cost at each priority; the first is `objective`."""
+    measures: Mapping[str, int] = field(default_factory=dict)
+    """The plan's unweighted cost under each bundled objective, and any other that is in use."""
     clash: Clash | None = None
     situation: Situation | None = field(default=None, repr=False)
     plan: Timetable | None = field(default=None, repr=False)
     """None also for a problem in another format, whose plan is in `text` alone."""
     text: str | None = field(default=None, repr=False)
     """The plan as `write` saves it."""
+
+    @property
+    def has_plan(self) -> bool:
+        return self.text is not None
 
     @cached_property
     def lateness(self) -> list[Lateness]:
@@ -100,6 +107,7 @@ class Result:
             "bound": self.bound,
             **{key: (value := getattr(self, key)) and round(value, 3) for key in timings},
             "levels": self.levels,
+            "measures": dict(self.measures),
             "late": [readable(each) for each in self.lateness if each.delay],
             "changes": [readable(each) for each in self.changes],
             "clash": self.clash and asdict(self.clash),

@@ -93,6 +93,23 @@ def solve_brief(
     )
 
 
+def with_better_plan(result: Result, rival: Result, brief: Brief) -> Result:
+    """The result for a brief of one priority, with a rival's plan if that is valid and cheaper."""
+    if rival.plan is None or not (verdict := check_plan(brief, rival.plan)).valid:
+        return result
+    if result.plan is not None and result.levels <= verdict.levels:
+        return result
+    return replace(
+        result,
+        status=_status(verdict.objective == result.bound),
+        objective=verdict.objective,
+        levels=verdict.levels,
+        measures=rival.measures,
+        plan=rival.plan,
+        text=rival.text,
+    )
+
+
 def _task(compiled: Compiled, supervisor: Supervisor, budget: Budget) -> Task:
     task = supervisor.task(compiled.problem, budget)
     if not compiled.brief.model_rules:
