@@ -1,56 +1,5 @@
-"""Finds the stations and tracks that a file names. Lookups raise ValueError with the cause."""
+"""Finds the stations and tracks that a file names."""
 
-import re
-from collections import defaultdict
-from collections.abc import Sequence
+from railcp.data.names import StationIndex, find_track, no_line
 
-from railcp.data.network import Network
-from railcp.errors import did_you_mean
-from railcp.files.problems import listed, quoted
-
-
-class StationIndex:
-    """Stations by id or by name, in any letter case."""
-
-    def __init__(self, network: Network) -> None:
-        self._stations = network.stations
-        self._exact: dict[str, set[str]] = defaultdict(set)
-        self._folded: dict[str, set[str]] = defaultdict(set)
-        for station in network.stations.values():
-            for spelling in filter(None, (station.id, station.name)):
-                self._exact[spelling].add(station.id)
-                self._folded[_fold(spelling)].add(station.id)
-
-    def find(self, written: str) -> str:
-        """A station's id. An exact id goes before an exact name, and that before other cases."""
-        if written in self._stations:
-            return written
-        ids = self._exact.get(written) or self._folded.get(_fold(written))
-        if not ids:
-            hint = did_you_mean(written, self._exact)
-            raise ValueError(f"unknown station {quoted(written)}{hint}")
-        if len(ids) > 1:
-            raise ValueError(f"{quoted(written)} may be any of {listed(sorted(ids))}; write the id")
-        return next(iter(ids))
-
-
-def find_track(written: str, tracks: Sequence[str], place: str) -> str:
-    """One of the tracks of a station or line, in any letter case."""
-    if written in tracks:
-        return written
-    # A column of numbers with gaps comes back from a data frame as 1.0, 2.0 and so on.
-    spellings = (_fold(written), re.sub(r"^(\d+)[.,]0$", r"\1", written))
-    alike = [track for track in tracks if _fold(track) in spellings]
-    if len(alike) != 1:
-        raise ValueError(f"{place} has no track {quoted(written)}; it has {listed(tracks)}")
-    return alike[0]
-
-
-def no_line(network: Network, one: str, other: str) -> str:
-    """The cause to give where two stations should be neighbours."""
-    neighbours = listed(network.neighbours(one)) or "no station"
-    return f"no line joins {one} and {other}; {one} is next to {neighbours}"
-
-
-def _fold(name: str) -> str:
-    return " ".join(name.casefold().split())
+__all__ = ["StationIndex", "find_track", "no_line"]

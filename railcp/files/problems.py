@@ -1,12 +1,9 @@
 """Gathers the problems of one file, so that they can all be put right at once."""
 
-from collections.abc import Iterable
-
+from railcp.data.names import listed as listed, quoted as quoted
 from railcp.errors import InputError
 
 MOST_PROBLEMS = 20
-_LONGEST_QUOTE = 60
-_LONGEST_LIST = 30
 
 
 class Problems:
@@ -29,14 +26,3 @@ class Problems:
 
     def _lines(self) -> list[str]:
         return sorted(self._found, key=self._found.__getitem__)[:MOST_PROBLEMS]
-
-
-def quoted(text: str) -> str:
-    """Text from a file, cut to a length that suits a message."""
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…")
-
-
-def listed(names: Iterable[str]) -> str:
-    """Names to choose from, cut to a number that suits a message."""
-    choices = list(names)
-    return ", ".join(choices[:_LONGEST_LIST]) + (", …" if len(choices) > _LONGEST_LIST else "")

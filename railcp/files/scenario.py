@@ -5,21 +5,12 @@ import re
 from pathlib import Path
 
 from railcp.data.case import Case
+from railcp.data.lookup import Lookup
 from railcp.data.scenario import Delay, Disturbance, Scenario, SlowSection, SlowTrain, TrackClosure
 from railcp.data.timetable import Train
-from railcp.errors import InputError, did_you_mean
+from railcp.errors import InputError
 from railcp.files.documents import read_toml, require_known_format, validate
-from railcp.files.names import StationIndex, find_track, no_line
-from railcp.files.problems import Problems, listed, quoted
-
-
-class _MismatchError(Exception):
-    """A key of a disturbance does not fit the case."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(key, cause)
-        self.key = key
-        self.cause = cause
+from railcp.files.problems import Problems
 
 
 def read_scenario(name_or_path: str | Path, case: Case) -> Scenario:
@@ -40,13 +31,14 @@ def read_scenario(name_or_path: str | Path, case: Case) -> Scenario:
 def resolve_scenario(scenario: Scenario, case: Case, place: str) -> Scenario:
     """The scenario with stations as ids, once everything that it names is found in the case."""
     problems = Problems(place)
-    stations = StationIndex(case.network)
+    lookup = Lookup(case)
     resolved = []
     for number, disturbance in enumerate(scenario.disturbances, 1):
         try:
-            resolved.append(_resolve(_with_ids(disturbance, stations), case, scenario.now))
-        except _MismatchError as mismatch:
-            problems.add(f"disturbance {number}, {mismatch.key}", mismatch.cause)
+            resolved.append(_resolve(_with_ids(disturbance, lookup), case, scenario.now, lookup))
+        except InputError as mismatch:
+            key, _, cause = str(mismatch).partition(": ")
+            problems.add(f"disturbance {number}, {key}", cause)
     problems.raise_if_any()
     return scenario.model_copy(update={"disturbances": tuple(resolved)})
 
@@ -67,113 +59,76 @@ def _numbers_in_order(name: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
-def _with_ids(disturbance: Disturbance, stations: StationIndex) -> Disturbance:
-    ids = {}
-    for field in ("from_", "to", "at"):
-        if (written := getattr(disturbance, field, None)) is not None:
-            try:
-                ids[field] = stations.find(written)
-            except ValueError as error:
-                raise _MismatchError(field.rstrip("_"), str(error)) from None
+def _with_ids(disturbance: Disturbance, lookup: Lookup) -> Disturbance:
+    ids = {
+        field: lookup.station(written, field.rstrip("_"))
+        for field in ("from_", "to", "at")
+        if (written := getattr(disturbance, field, None)) is not None
+    }
     return disturbance.model_copy(update=ids)
 
 
-def _resolve(disturbance: Disturbance, case: Case, now: int | None) -> Disturbance:
+def _resolve(disturbance: Disturbance, case: Case, now: int | None, lookup: Lookup) -> Disturbance:
     match disturbance:
         case Delay():
-            _check_delay(disturbance, case)
+            _check_delay(disturbance, case, lookup)
         case SlowTrain():
-            _check_slow_train(disturbance, _train(disturbance.train, case))
+            _check_slow_train(disturbance, lookup.train(disturbance.train), lookup)
         case SlowSection():
-            _check_period(disturbance, case, now)
-            _require_line(disturbance.from_, disturbance.to, case)
+            _check_period(disturbance, case, now, lookup)
+            lookup.line(disturbance.from_, disturbance.to)
         case TrackClosure():
-            _check_period(disturbance, case, now)
-            return disturbance.model_copy(update={"tracks": _closed_tracks(disturbance, case)})
+            _check_period(disturbance, case, now, lookup)
+            return disturbance.model_copy(update={"tracks": _closed_tracks(disturbance, lookup)})
     return disturbance
 
 
-def _train(name: str, case: Case) -> Train:
-    trains = case.timetable.trains
-    if name not in trains:
-        raise _MismatchError("train", f"unknown train {quoted(name)}{did_you_mean(name, trains)}")
-    return trains[name]
-
-
-def _check_delay(delay: Delay, case: Case) -> None:
-    train = _train(delay.train, case)
+def _check_delay(delay: Delay, case: Case, lookup: Lookup) -> None:
+    train = lookup.train(delay.train)
     if delay.at is not None:
-        _visit(_calls_at(train, delay.at, "at"), delay.visit, train, f"comes to {delay.at}")
+        lookup.call(train, delay.at, delay.visit)
         if case.network.stations[delay.at].is_block_post:
             cause = f"no train stands at the block post {delay.at}; use `from` and `to`"
-            raise _MismatchError("at", cause)
+            raise lookup.error("at", cause)
     elif delay.from_ is not None and delay.to is not None:
         runs = train.runs_between(delay.from_, delay.to)
         if not runs and train.runs_between(delay.to, delay.from_):
             cause = f"train {train.id} runs from {delay.to} to {delay.from_}; swap `from` and `to`"
-            raise _MismatchError("from", cause)
+            raise lookup.error("from", cause)
         if not runs:
-            _calls_at(train, delay.from_, "from")
-            cause = f"train {train.id} does not run from {delay.from_} straight to {delay.to}"
-            raise _MismatchError("to", f"{cause}; {_route(train)}")
-        _visit(runs, delay.visit, train, f"runs from {delay.from_} to {delay.to}")
+            lookup.call(train, delay.from_, key="from")
+            raise lookup.off_route(train, f"run from {delay.from_} straight to {delay.to}", "to")
+        lookup.nth(runs, delay.visit, f"train {train.id} runs from {delay.from_} to {delay.to}")
     elif delay.visit != 1:
-        raise _MismatchError("visit", "needs a place: `at`, or `from` and `to`")
+        raise lookup.error("visit", "needs a place: `at`, or `from` and `to`")
 
 
-def _check_slow_train(slow: SlowTrain, train: Train) -> None:
+def _check_slow_train(slow: SlowTrain, train: Train, lookup: Lookup) -> None:
     if slow.from_ is None and slow.visit != 1:
-        raise _MismatchError("visit", "needs `from`")
+        raise lookup.error("visit", "needs `from`")
     start = slow.from_ or train.calls[0].station
-    first = _visit(_calls_at(train, start, "from"), slow.visit, train, f"comes to {start}")
-    if slow.to is not None and _calls_at(train, slow.to, "to")[-1] <= first:
-        cause = f"train {train.id} does not come to {slow.to} after {start}; {_route(train)}"
-        raise _MismatchError("to", cause)
+    first = lookup.call(train, start, slow.visit, "from")
+    if slow.to is not None:
+        lookup.call(train, slow.to, key="to")
+        if train.calls_at(slow.to)[-1] <= first:
+            raise lookup.off_route(train, f"come to {slow.to} after {start}", "to")
     if first == len(train.calls) - 1:
-        raise _MismatchError("from", f"train {train.id} ends at {start}, so it has no run to slow")
+        raise lookup.error("from", f"train {train.id} ends at {start}, so it has no run to slow")
 
 
-def _calls_at(train: Train, station: str, key: str) -> list[int]:
-    if not (calls := train.calls_at(station)):
-        raise _MismatchError(key, f"train {train.id} does not come to {station}; {_route(train)}")
-    return calls
-
-
-def _visit(calls: list[int], visit: int, train: Train, action: str) -> int:
-    if visit > len(calls):
-        often = "once" if len(calls) == 1 else f"{len(calls)} times"
-        raise _MismatchError("visit", f"train {train.id} {action} only {often}")
-    return calls[visit - 1]
-
-
-def _route(train: Train) -> str:
-    return f"its route is {listed(call.station for call in train.calls)}"
-
-
-def _check_period(period: SlowSection | TrackClosure, case: Case, now: int | None) -> None:
+def _check_period(
+    period: SlowSection | TrackClosure, case: Case, now: int | None, lookup: Lookup
+) -> None:
     if period.start is None and period.end is not None and now is not None and period.end <= now:
         write_time = case.timetable.clock.format
         cause = (
             f"{write_time(period.end)} is not after `now`, {write_time(now)}; "
             "give `start` too, or write 25:00 for 01:00 the next day"
         )
-        raise _MismatchError("end", cause)
+        raise lookup.error("end", cause)
 
 
-def _require_line(one: str, other: str, case: Case) -> None:
-    if not case.network.has_line(one, other):
-        raise _MismatchError("to", no_line(case.network, one, other))
-
-
-def _closed_tracks(closure: TrackClosure, case: Case) -> tuple[str, ...]:
-    if closure.from_ is not None and closure.to is not None:
-        _require_line(closure.from_, closure.to, case)
-        line = case.network.line(closure.from_, closure.to)
-        tracks, place = line.tracks, f"the line {line.id}"
-    else:
-        assert closure.at is not None  # The model demands one place or the other.
-        tracks, place = case.network.tracks(closure.at), closure.at
-    try:
-        return tuple(dict.fromkeys(find_track(track, tracks, place) for track in closure.tracks))
-    except ValueError as error:
-        raise _MismatchError("tracks", str(error)) from None
+def _closed_tracks(closure: TrackClosure, lookup: Lookup) -> tuple[str, ...]:
+    # The model demands one place or the other.
+    place = closure.at or lookup.line(closure.from_ or "", closure.to or "")
+    return tuple(dict.fromkeys(lookup.track(place, track, "tracks") for track in closure.tracks))

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from railcp.data.clock import Clock
+from railcp.data.names import StationIndex, find_track, no_line
 from railcp.data.network import Network
 from railcp.data.timetable import Call, Timetable, Train
 from railcp.errors import InputError
 from railcp.files.cells import parse_seconds, parse_yes_no
-from railcp.files.names import StationIndex, find_track, no_line
 from railcp.files.plan_table import format_plan, plan_rows
 from railcp.files.problems import quoted
 from railcp.files.tables import Column, Row, Table, read_table
