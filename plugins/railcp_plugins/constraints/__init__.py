@@ -1,0 +1,1 @@
+"""Rules of operation that a case can switch on."""
