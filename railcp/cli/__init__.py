@@ -7,7 +7,10 @@ import click
 
 from railcp.cli.check import check
 from railcp.cli.examples import examples
+from railcp.cli.plugins import plugin, plugins
+from railcp.cli.schema import schema
 from railcp.cli.solve import solve
+from railcp.cli.station import station
 from railcp.errors import InternalError, RailcpError
 
 EXIT_NO_PLAN, EXIT_BAD_INPUT = 1, 2
@@ -33,7 +36,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, check, examples],
+    commands=[solve, check, station, examples, plugins, plugin, schema],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="railcp")

@@ -67,7 +67,7 @@ class ActivePlugin:
 
 def activate(use: PluginUse, case: Case, registry: Registry) -> ActivePlugin:
     plugin = validate(
-        registry.load(use.use, use.place),
+        registry.load(use.use, use.place, case.folder),
         dict(use.options),
         f"{use.place or 'plugin'} ({use.use})",
         clock=case.timetable.clock if use.place else None,

@@ -73,7 +73,7 @@ def rulings_within(rulings: Sequence[Ruling], trains: Container[str]) -> Iterato
 def _activate(
     use: PluginUse, objective: bool, situation: Situation, registry: Registry
 ) -> ActivePlugin:
-    kind = registry.load(use.use, use.place).kind
+    kind = registry.load(use.use, use.place, situation.case.folder).kind
     if kind not in (("objective",) if objective else ("station", "constraint")):
         table = {
             "objective": "under [objective]",

@@ -3,9 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from importlib.metadata import EntryPoint, entry_points
+from importlib.resources import files
+from pathlib import Path
 
 from railcp.errors import InputError, PluginError, did_you_mean
 from railcp.extension.hooks import API_VERSION, Plugin
+from railcp.extension.station_plugin import station_plugin
 
 GROUP = "railcp"
 
@@ -15,6 +18,7 @@ class Registry:
 
     def __init__(self, extra: Mapping[str, type[Plugin]] | None = None) -> None:
         self._extra = dict(extra or {})
+        self._stations: dict[Path, type[Plugin]] = {}
         self.entry_points: dict[str, list[EntryPoint]] = defaultdict(list)
         for entry_point in entry_points(group=GROUP):
             self.entry_points[entry_point.name].append(entry_point)
@@ -23,17 +27,26 @@ class Registry:
     def names(self) -> list[str]:
         return sorted({*self.entry_points, *self._extra})
 
-    def load(self, name: str, place: str = "") -> type[Plugin]:
-        """The plugin of that name. `place` says where it was asked for."""
+    def load(self, name: str, place: str = "", folder: Path = Path()) -> type[Plugin]:
+        """The plugin of that name, or the station file at that path from `folder`.
+
+        `place` says where it was asked for.
+        """
         if name not in self.names:
-            hint = did_you_mean(name, self.names) or "; `railcp plugins` lists them"
+            if is_station_file(name):
+                return self._station_by_path(folder / name.replace("\\", "/"), place)
+            nearby = [path.name for path in folder.glob("*.toml") if path.stem == name]
+            hint = did_you_mean(name, nearby or self.names) or "; `railcp plugins` lists them"
             raise InputError(f"{place}{': ' * bool(place)}no plugin is called {name!r}{hint}")
         sources = [package_of(each) for each in self.entry_points.get(name, ())]
         sources += ["the calling program"] * (name in self._extra)
         if len(sources) > 1:
             raise PluginError(f"plugin {name!r} is provided by {' and '.join(sorted(sources))}")
         try:
-            plugin = self._extra.get(name) or self.entry_points[name][0].load()
+            plugin = self._extra.get(name) or self._installed(self.entry_points[name][0])
+        except InputError as error:
+            lines = (f"plugin {name!r} from {sources[0]}: {each}" for each in error.problems)
+            raise PluginError("\n".join(lines)) from error
         except (Exception, SystemExit) as error:
             raise PluginError(
                 f"plugin {name!r} from {sources[0]} cannot be imported: {describe(error)}"
@@ -56,6 +69,34 @@ class Registry:
                 continue
             if plugin.kind == kind:
                 yield name, plugin
+
+    def _installed(self, entry_point: EntryPoint) -> object:
+        if is_station_file(entry_point.value):
+            return self._station(_file_of(entry_point))
+        return entry_point.load()
+
+    def _station_by_path(self, path: Path, place: str) -> type[Plugin]:
+        try:
+            return self._station(path)
+        except InputError as error:
+            if not place:
+                raise
+            raise InputError(*(f"{place}: {each}" for each in error.problems)) from error
+
+    def _station(self, path: Path) -> type[Plugin]:
+        if path not in self._stations:
+            self._stations[path] = station_plugin(path)
+        return self._stations[path]
+
+
+def is_station_file(name: str) -> bool:
+    return name.lower().endswith(".toml")
+
+
+def _file_of(entry_point: EntryPoint) -> Path:
+    # Not `entry_point.attr`, which cannot read a file name with a hyphen in it.
+    package, _, file = entry_point.value.partition(":")
+    return Path(str(files(package.strip()) / file.strip()))
 
 
 def package_of(entry_point: EntryPoint) -> str:

@@ -1,0 +1,33 @@
+"""`railcp station`"""
+
+import shutil
+
+import click
+
+from railcp.cli import options
+
+
+@click.group()
+def station() -> None:
+    """Look at a station's rules."""
+
+
+@station.command()
+@click.argument("name", metavar="NAME|FILE")
+@click.option(
+    "--case",
+    metavar="CASE",
+    help="Use this case's tracks, neighbours and times. NAME may then be one of its stations.",
+)
+@options.as_json
+def show(name: str, case: str | None, as_json: bool) -> None:
+    """Print a station's routes, its conflict matrix and the rule behind each cell."""
+    from railcp.api import load_case
+    from railcp.extension.station_chart import chart_station
+    from railcp.interlocking.chart_text import chart_text
+
+    chart = chart_station(name, None if case is None else load_case(case))
+    if as_json:
+        options.echo_json(chart.summary())
+    else:
+        click.echo(chart_text(chart, shutil.get_terminal_size().columns))
