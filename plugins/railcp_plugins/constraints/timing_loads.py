@@ -1,0 +1,123 @@
+"""Running times that depend on stopping or passing at each end of a section."""
+
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from railcp import (
+    Lookup,
+    Model,
+    Name,
+    Names,
+    Plugin,
+    RunningTime,
+    Seconds,
+    Situation,
+    Train,
+    hookimpl,
+)
+from railcp_plugins.constraints.load_table import Load, LoadTable
+from railcp_plugins.constraints.options import entries
+
+
+class Supplements(Model):
+    start: Seconds = Field(0, description="Seconds added to a run that starts from rest.")
+    stop: Seconds = Field(0, description="Seconds added to a run that ends at rest.")
+
+
+class TimingLoads(Plugin):
+    """A run takes longer if the train starts from rest, or stops at its end.
+
+    A row of the table replaces `min_run`; elsewhere the supplements are added to it. A train is
+    at rest where it dwells, stops commercially or reverses, and where it starts or ends unless
+    that station is a border.
+    """
+
+    loads: tuple[Load, ...] = Field(
+        (),
+        description="Seconds by `type`, `from` and `to`, as "
+        "`pass_pass`, `pass_stop`, `stop_pass` and `stop_stop`.",
+    )
+    file: Name | None = Field(None, description="A CSV file of loads, relative to the case file.")
+    both_ways: bool = Field(
+        False, description="A load also holds in the other direction, if that has none."
+    )
+    start: Seconds = Field(0, description="Seconds added to `min_run` for starting from rest.")
+    stop: Seconds = Field(0, description="Seconds added to `min_run` for stopping at the end.")
+    supplements: dict[Name, Supplements] = Field(
+        {}, description="Other `start` and `stop` seconds, by train type."
+    )
+    planned_included: bool = Field(
+        False, description="`min_run` already has the supplements of the timetable's own stops."
+    )
+    borders: Names = Field((), description="Stations where trains enter and leave at speed.")
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not (self.loads or self.file or self.start or self.stop or self.supplements):
+            raise ValueError("give `loads`, a `file`, `start` and `stop`, or `supplements`")
+        return self
+
+    @hookimpl
+    def railcp_facts(self, situation: Situation) -> Iterator[RunningTime]:
+        lookup = Lookup(situation.case)
+        table = self._table(situation, lookup)
+        borders = {lookup.station(station, "borders") for station in self.borders}
+        usual = Supplements(start=self.start, stop=self.stop)
+        by_train = {
+            train.id: usual.model_copy(update=own.model_dump(exclude_unset=True))
+            for type_, own in self.supplements.items()
+            for train in lookup.trains_of_type(type_, "supplements")
+        }
+        for train in situation.timetable.trains.values():
+            yield from self._running_times(train, table, by_train.get(train.id, usual), borders)
+
+    def _table(self, situation: Situation, lookup: Lookup) -> LoadTable:
+        table = LoadTable(self.both_ways)
+        if self.file is not None:
+            types = [load.type for load in table.read(situation.case.folder / self.file, lookup)]
+            running = {train.type.casefold() for train in situation.timetable.trains.values()}
+            # A file may cover types that do not run today, but must be of some use.
+            if not any(type_ is None or type_.casefold() in running for type_ in types):
+                lookup.trains_of_type(types[0] or "", "file")
+        for load, within in entries(lookup, "loads", self.loads):
+            if load.type is not None:
+                within.trains_of_type(load.type)
+            table.add(load, within)
+        return table
+
+    def _running_times(
+        self, train: Train, table: LoadTable, extra: Supplements, borders: set[str]
+    ) -> Iterator[RunningTime]:
+        for number, (here, there) in enumerate(pairwise(train.calls)):
+            load = table.find(train.type, here.station, there.station)
+            if load is None and not (extra.start or extra.stop):
+                continue
+            must_start, must_stop = (_must_rest(train, n, borders) for n in (number, number + 1))
+            passing = here.min_run
+            if self.planned_included:
+                passing -= extra.start * (must_start or here.departure > here.arrival)
+                passing -= extra.stop * (must_stop or there.departure > there.arrival)
+            for dwells_here, dwells_there in product((False, True), repeat=2):
+                starts, stops = must_start or dwells_here, must_stop or dwells_there
+                supplemented = max(0, passing + extra.start * starts + extra.stop * stops)
+                yield RunningTime(
+                    rule="timing-loads",
+                    train=train.id,
+                    call=number,
+                    stops_at_start=dwells_here,
+                    stops_at_end=dwells_there,
+                    seconds=load.seconds(starts, stops) if load else supplemented,
+                )
+
+
+def _must_rest(train: Train, number: int, borders: set[str]) -> bool:
+    """Whether a train is at rest at a call, even if it arrives and leaves in the same second."""
+    calls = train.calls
+    if calls[number].stop:
+        return True
+    if number in (0, len(calls) - 1):
+        return calls[number].station not in borders
+    return calls[number - 1].station == calls[number + 1].station

@@ -1,0 +1,63 @@
+"""Bad options, as a case file gives them."""
+
+import pytest
+
+LOAD = 'from="A", to="B", pass_pass=600, pass_stop=620, stop_pass=640'
+BAD = {
+    "connections": [
+        ('connections=[{feeder="11", onward="2", at="B"}]', "1, feeder: unknown train '11'; did"),
+        ('connections=[{feeder="1", onward="1", at="B"}]', "cannot connect with itself"),
+        ('connections=[{feeder="1", onward="2", at="Bb"}]', "did you mean 'B'"),
+        ('connections=[{feeder="1", onward="2", at="B", feeder_visit=2}]', "to B only once"),
+        ('connections=[{feeder="1", onward="2", at="B", penalti=2}]', "did you mean 'penalty'"),
+    ],
+    "turnarounds": [
+        ('turns=[{arriving="1", leaving="2"}]', "due at C before train 1 has arrived"),
+        ('turns=[{arriving="1", leaving="1"}]', "formed from itself"),
+        ("turns=7", "turns"),
+    ],
+    "train-length": [
+        ("tracks={B={3=400}}", "B has no track '3'; it has 1, 2"),
+        ("tracks={B={1=-4}}", "tracks"),
+        ("tracks={B={1=400}, b={2=400}}", "B is listed twice"),
+        ("tracks={B={1=400}}\ntype_lengths={freight=600}", "the timetable has no types"),
+    ],
+    "platforms": [
+        ('tracks={X=["1"]}', "tracks: unknown station 'X'"),
+        ('tracks={B=["1"]}\nlengths={B={2=200}}', "track 2 of B has no platform"),
+    ],
+    "diverging-route": [
+        ('routes=[{at="A", tracks=["2"], neighbour="C"}]', "neighbour: no line joins A and C"),
+        ('routes=[{at="A", tracks=["2"], line_tracks=["U"]}]', "the line A-B has no track 'U'"),
+    ],
+    "timing-loads": [
+        ("", "give `loads`"),
+        (f"loads=[{{{LOAD}, stop_stop=630}}]", "from A to B, stopping takes 630 s"),
+        ('file="none.csv"', "none.csv"),
+        ('start=30\nborders=["X"]', "borders: unknown station"),
+    ],
+    "locks": [
+        ('orders=[{first="1", second="2"}]', "give either a station"),
+        ('orders=[{first="1", second="2", at="A", to="B"}]', "give either a station"),
+        ('orders=[{first="1", second="1", at="A"}]', "before itself"),
+        ('tracks=[{train="1", at="B", track="9"}]', "tracks 1, track: B has no track '9'"),
+        ('times=[{train="1", at="B"}]', "give either `time`"),
+        ('times=[{train="1", at="B", time=1015}]', "ambiguous"),
+        ('times=[{train="1", at="B", earliest="11:00", latest="10:00"}]', "before `earliest`"),
+    ],
+    "power-zone": [
+        ('stations=["A", "a"]\nlimit=1', "a zone needs two stations"),
+        ('stations=["A", "Cc"]\nlimit=1', "did you mean 'C'"),
+        ('stations=["A", "C"]\nlimit=0', "limit"),
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("plugin", "options", "cause"), [(plugin, *bad) for plugin in BAD for bad in BAD[plugin]]
+)
+def test_bad_options_are_refused_with_place_and_cause(meeting, cli, plugin, options, cause):
+    meeting.write_text(f'{meeting.read_text()}[[plugin]]\nuse = "{plugin}"\n{options}\n')
+    message = " ".join(cli("check", meeting, exit_code=2).stderr.split())
+    assert f"plugin 1 ({plugin})" in message
+    assert cause in message
