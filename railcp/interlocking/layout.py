@@ -60,7 +60,9 @@ class Layout:
         first, _, rest = label.partition(" ")
         kind = first.casefold() if first.casefold() in KINDS else None
         written = "/".join(part.strip() for part in (rest if kind else label).split("/"))
-        if routes := [route for route in self.routes if route_label(route) == written]:
+        alike = [each for each in self.routes if route_label(each).casefold() == written.casefold()]
+        routes = [each for each in alike if route_label(each) == written] or alike
+        if len(routes) == 1:
             return movements(routes, kind)
         if written.count("/") != 2:
             example = route_label(self.routes[0])

@@ -12,6 +12,7 @@ from railcp.interlocking.conflicts import Succession
 from railcp.interlocking.layout import Layout, movement_label
 
 _CORNER = Column("movement", aliases=("route",), required=True)
+_REMARKS = {"remark", "remarks", "note", "notes", "comment", "comments"}
 _CONFLICT = {"x", "×", "yes", "true", "1"}
 _FREE = {"-", "–", ".", "no", "false", "0"}
 
@@ -56,7 +57,11 @@ def _columns(table: Table, layout: Layout) -> dict[int, list[Movement]]:
     seen: set[Movement] = set()
     for position, heading in enumerate(table.header.headings):
         is_blank = not heading and not any(row.cells[position] for row in table.rows)
-        if is_blank or position == table.header.positions[_CORNER.name]:
+        if (
+            is_blank
+            or heading.casefold() in _REMARKS
+            or position == table.header.positions[_CORNER.name]
+        ):
             continue
         where = f"row {table.header.line}, column {position + 1}"
         try:

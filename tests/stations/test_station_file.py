@@ -71,7 +71,7 @@ def test_a_rule_sets_its_own_times(waits, rules, entry_first, exit_first):
 
 
 def test_a_matrix_cell_times_one_order(waits):
-    assert waits(MATRIX, "Movement;exit C/E/1;exit C/E/2\nentry A/E/1;120 s;0\n") == {
+    assert waits(MATRIX, "Movement;exit c/e/1;exit C/E/2;Notes\nentry A/E/1;120 s;0;new\n") == {
         ("entry A/E/1", "exit C/E/1"): 120,
         ("exit C/E/1", "entry A/E/1"): 30,
     }
