@@ -42,7 +42,7 @@ def table(rows: Sequence[Sequence[object]]) -> Iterator[str]:
     widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = (str(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
-        yield f"  {'  '.join(cells).rstrip()}"
+        yield f"  {'  '.join(cells)}".rstrip()
 
 
 def _for_dispatchers(result: Result, situation: Situation) -> Iterator[str]:

@@ -13,11 +13,11 @@ from railcp.dispatching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.outcome import Status
-from railcp.dispatching.outlook import IMPOSSIBLE
+from railcp.dispatching.priorities import carried_over, dominance
 from railcp.dispatching.result import Result
 from railcp.dispatching.supervisor import Supervisor
 from railcp.dispatching.task import Task
-from railcp.errors import InputError, InternalError, PluginError
+from railcp.errors import InternalError, PluginError
 from railcp.extension.hooks import ForeignCase
 from railcp.files.plan_table import format_plan
 from railcp.problem import Solution
@@ -70,22 +70,20 @@ def solve_brief(
     bound = floor = task.incumbent.bound
     proved = verdict.levels[0] <= bound
     for level in range(1, brief.levels):
-        own = verdict.levels[level]
-        scales = [scale * (own + 1) for scale in scales]
-        scales[level], floor = 1, floor * (own + 1)
-        solution = replace(solution, cost=_scaled(verdict, scales))
-        if solution.cost >= IMPOSSIBLE // 64:
-            raise InputError(
-                f"objective: the costs of {level + 1} priorities are too large to be ranked "
-                "exactly; use smaller weights or fewer priorities"
-            )
-        compiled = Compiled(brief, scales, reference)
+        factor = dominance(_scaled(verdict, scales), verdict.levels[level])
+        scales = [scale * factor for scale in scales]
+        scales[level] = 1
+        previous, compiled = compiled, Compiled(brief, scales, reference)
+        solution = carried_over(solution, previous, compiled, _scaled(verdict, scales))
         task = _task(compiled, supervisor, budget.share(1 / (brief.levels - level)))
         task.incumbent.offer(solution)
-        task.incumbent.raise_bound(floor)
+        task.incumbent.raise_bound(floor * factor)
         supervisor.search(method, task, partial(_first_level, scales[0]))
-        solution, floor = task.incumbent.solution or solution, task.incumbent.bound
-        plan, verdict = _checked(compiled, solution)
+        found, floor = task.incumbent.solution or solution, task.incumbent.bound
+        revised, judged = _checked(compiled, found)
+        # Where the factor had to be cut, the search may have traded an earlier priority away.
+        if judged.levels[: level + 1] <= verdict.levels[: level + 1]:
+            solution, plan, verdict = found, revised, judged
         proved = proved and _scaled(verdict, scales) <= floor
     text = format_plan(plan, brief.situation.timetable)
     return _result(

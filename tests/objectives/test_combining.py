@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import railcp
+from railcp.dispatching import priorities
 from railcp.dispatching.measures import bundled_objectives
 from railcp.extension.briefing import brief_for
 from railcp.extension.registry import Registry
@@ -68,10 +69,15 @@ def test_a_broken_connection_counts_at_the_first_priority(penalty, objectives, l
     assert solve(case, *objectives, plugins={"wait": Wait}).levels == levels
 
 
-def test_costs_too_large_to_rank_are_bad_input():
-    names = "final-delay", "worst-delay", "stop-delay"
-    with pytest.raises(railcp.InputError, match="too large"):
-        solve(QUEUE, *(use(name, 10**6, rank) for rank, name in enumerate(names)))
+@pytest.mark.parametrize(
+    ("second", "status"), [("stop-delay", "optimal"), ("worst-delay", "feasible")]
+)
+def test_costs_too_large_to_scale_still_keep_their_order(monkeypatch, second, status):
+    # With room to scale the first by 2 only, worst-delay's 240 × 10**7 outweighs its 120 × 10**6.
+    objectives = use("final-delay", 10**6), use(second, 10**7, 2)
+    monkeypatch.setattr(priorities, "_LARGEST_COST", 72 * 10**8)
+    result = railcp.solve(replace(QUEUE, objectives=objectives))
+    assert (result.status, result.levels) == (status, (600 * 10**6, 600 * 10**7))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
