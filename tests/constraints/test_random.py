@@ -8,14 +8,33 @@ import pytest
 
 import railcp
 from railcp.checking.survey import Survey
+from railcp.dispatching.compiler.compiled import Compiled
+from railcp.dispatching.cpsat import proof
+from railcp.dispatching.cpsat.view import apply_model_rules
 from railcp.extension.briefing import brief_for
 from railcp.extension.registry import Registry
 from railcp.testing import random_case, random_scenario
 from railcp_plugins.constraints.history import History
 from tests.constraints.railway import optimum, using
-from tests.dispatching.test_properties import cp_sat_alone
+from tests.dispatching import test_properties
 
 SEEDS = range(int(os.environ.get("RAILCP_SEEDS", 12)))
+
+
+@pytest.fixture
+def cp_sat_alone(monkeypatch):
+    """The optimum by CP-SAT with no search to help it, under the brief's model hooks too."""
+    minimise = proof.minimise
+
+    def run(brief):
+        def under_hooks(formulation, *arguments, **options):
+            apply_model_rules(Compiled(brief), formulation)
+            return minimise(formulation, *arguments, **options)
+
+        monkeypatch.setattr(proof, "minimise", under_hooks)
+        return test_properties.cp_sat_alone(brief)
+
+    return run
 
 
 def stations(case):
@@ -74,10 +93,11 @@ def locks(case, chance):
     section = {"from": calls[0].station, "to": calls[1].station}
     start = case.timetable.trains["2"].calls[0]
     place = {"train": 2, "at": start.station}
+    when = case.timetable.clock.format(start.departure + 90)
     return {
         "orders": [{"first": first, "second": second, **chance.choice([section, {"at": "B"}])}],
         "tracks": [place | {"track": chance.choice(case.network.tracks(start.station))}],
-        "times": [place | {chance.choice(["time", "earliest", "latest"]): start.departure + 90}],
+        "times": [place | {chance.choice(["time", "earliest", "latest"]): when}],
     }
 
 
@@ -112,13 +132,13 @@ def brief(case, scenario):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("draw", DRAWS)
-def test_the_search_agrees_with_cp_sat_alone(draw, seed):
+def test_the_search_agrees_with_cp_sat_alone(draw, seed, cp_sat_alone):
     question = drawn(seed, draw)
     assert optimum(*question) == cp_sat_alone(brief(*question))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_constraints_combine(seed):
+def test_constraints_combine(seed, cp_sat_alone):
     question = drawn(seed, *random.Random(seed).sample(DRAWS, 3))
     assert optimum(*question) == cp_sat_alone(brief(*question))
 

@@ -79,6 +79,7 @@ def test_loads_from_a_file_beside_the_case(meeting, cli):
         (",A,B,1,2,3,4:00", "row 2, stop_stop: .* not a duration"),
         (",A,B,1,2,3,4\n,a,b,1,2,3,4", "row 3: the times from A to B are given twice"),
         ("frieght,A,B,1,2,3,4", "did you mean 'freight'"),
+        ("freight.,A,B,1,2,3,4\n,B,A,1,2,3,4", "did you mean 'freight'"),
         ("", "no running times"),
     ],
 )

@@ -1,5 +1,6 @@
 """Running times that depend on stopping or passing at each end of a section."""
 
+import unicodedata
 from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import Self
@@ -77,11 +78,8 @@ class TimingLoads(Plugin):
     def _table(self, situation: Situation, lookup: Lookup) -> LoadTable:
         table = LoadTable(self.both_ways)
         if self.file is not None:
-            types = [load.type for load in table.read(situation.case.folder / self.file, lookup)]
-            running = {train.type.casefold() for train in situation.timetable.trains.values()}
-            # A file may cover types that do not run today, but must be of some use.
-            if not any(type_ is None or type_.casefold() in running for type_ in types):
-                lookup.trains_of_type(types[0] or "", "file")
+            loads = table.read(situation.case.folder / self.file, lookup)
+            _refuse_misspelt_types([load.type or "" for load in loads], situation, lookup)
         for load, within in entries(lookup, "loads", self.loads):
             if load.type is not None:
                 within.trains_of_type(load.type)
@@ -111,6 +109,21 @@ class TimingLoads(Plugin):
                     stops_at_end=dwells_there,
                     seconds=load.seconds(starts, stops) if load else supplemented,
                 )
+
+
+def _refuse_misspelt_types(written: list[str], situation: Situation, lookup: Lookup) -> None:
+    """A file may cover types that do not run today, but not only those, nor a near miss."""
+    running = {train.type.casefold() for train in situation.timetable.trains.values()}
+    covered = {type_.casefold() for type_ in written}
+    is_unused = "" not in covered and running.isdisjoint(covered)
+    uncovered = set(map(_letters, running - covered))
+    for type_ in filter(None, written):
+        if is_unused or _letters(type_) in uncovered:
+            lookup.trains_of_type(type_, "file")
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
 def _must_rest(train: Train, number: int, borders: set[str]) -> bool:
