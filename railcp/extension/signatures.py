@@ -30,7 +30,7 @@ def _fault(argument: inspect.Parameter, offered: list[str]) -> str | None:
         hint = did_you_mean(argument.name, offered) or f"; it takes {', '.join(offered)}"
         return f"is unknown{hint}"
     if argument.default is not argument.empty:
-        return "has a default, so it would never be given its value; remove the default"
+        return "has a default, which some versions of pluggy use in place of its value; remove it"
     if argument.kind is argument.KEYWORD_ONLY:
-        return "is keyword-only, so it would never be given its value; remove the *"
+        return "is keyword-only, but hooks are called by position; remove the *"
     return None
