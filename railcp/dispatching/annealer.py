@@ -36,6 +36,12 @@ class Annealer:
     def best_cost(self) -> int:
         return int(self._tally["best_cost"]) // COST_UNIT
 
+    def usual_excess(self, bound: int) -> float:
+        """What a run that is held up typically pays for it: the scale of temperatures."""
+        runs = self._schedule.runs
+        held_up = np.count_nonzero(runs["cost"] - runs["least_cost"] >= COST_UNIT)
+        return max(self.cost - bound, 1) / max(int(held_up), 1)
+
     def construct(self, attempts: int, interrupted: Callable[[], bool]) -> bool:
         """Route the runs one by one. A run that finds no way goes earlier in the next attempt."""
         order = self._by_first_move()

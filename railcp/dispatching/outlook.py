@@ -43,8 +43,17 @@ def step_times(problem: Problem, starts: Sequence[Start]) -> list[list[int]]:
     return times
 
 
+def run_costs(problem: Problem, starts: Sequence[Start]) -> list[int]:
+    """What each run pays by itself, without broken links and peaks."""
+    costs = [0] * len(problem.runs)
+    for time, run, index in starts:
+        if (operation := problem.runs[run].operations[index]).costs:
+            costs[run] += cost_at(operation, time)
+    return costs
+
+
 def total_cost(problem: Problem, starts: Sequence[Start]) -> int:
-    cost = sum(cost_at(problem.runs[run].operations[index], time) for time, run, index in starts)
+    cost = sum(run_costs(problem, starts))
     times = step_times(problem, starts)
     for (run, step), (later_run, later_step), gap, penalty, *_ in problem.links:
         if penalty and times[later_run][later_step] < times[run][step] + gap:

@@ -68,6 +68,7 @@ class Supervisor:
         )
 
     def task(self, problem: Problem, budget: Budget) -> Task:
+        _require_modest_costs(problem)
         outlooks = [outlook_of(run) for run in problem.runs]
         incumbent = Incumbent(budget)
         incumbent.raise_bound(sum(outlook.cost for outlook in outlooks))
@@ -115,6 +116,17 @@ class Supervisor:
     def _report(self, phase: Phase, best: int | None, bound: int = 0) -> None:
         if self.on_progress:
             self.on_progress(Progress(phase, best, bound, self.seconds))
+
+
+def _require_modest_costs(problem: Problem) -> None:
+    """Costs are 64-bit integers, which must hold hours of delay to every train."""
+    for_an_hour = sum(link.penalty or 0 for link in problem.links)
+    for_an_hour += sum(3600 * peak.per_second for peak in problem.peaks)
+    for run in problem.runs:
+        by_step = {op.step: op.costs for op in run.operations if op.costs}
+        for_an_hour += sum(cost.once + 3600 * cost.per_second for costs in by_step.values() for cost in costs)
+    if for_an_hour > IMPOSSIBLE // 8:
+        raise InputError("objective: the costs are too large to add up exactly; use smaller weights or fewer priorities")
 
 
 def _usable_cores() -> int:

@@ -144,6 +144,6 @@ class Compiled:
 
     def _peaks(self) -> Iterator[Peak]:
         for fact, weight in self._weighted():
-            if isinstance(fact, facts.WorstDelayCost) and weight and fact.due:
+            if isinstance(fact, facts.WorstDelayCost) and weight * fact.per_second and fact.due:
                 due = [(self.point(event), time) for event, time in fact.due]
                 yield Peak(due, fact.per_second * weight)

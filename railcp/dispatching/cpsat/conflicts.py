@@ -1,10 +1,11 @@
 """Which uses of the lanes come near each other, and what keeps two of them apart."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from railcp.problem import NEVER, Claim, Point, Problem
+from railcp.dispatching.outlook import step_times
+from railcp.problem import NEVER, Claim, Point, Problem, Run, Start
 
 
 class Use(NamedTuple):
@@ -62,3 +63,38 @@ class Separations:
                             yield other, use
             reach = max(release + max(self._gaps[lane].values()), self._lanes[lane].headway)
             active[lane].append((NEVER if use.final and not instant else end(use.end) + reach, use))
+
+
+def encounters(
+    problem: Problem, starts: Sequence[Start], runs: Collection[int], margin: int = 0
+) -> list[tuple[int, int]]:
+    """The pairs of one of `runs` and an outsider that come within `margin` of a conflict.
+
+    Overlaps come before mere touches, those that can cost before the rest, and then by time.
+    """
+    times = step_times(problem, starts)
+    separations = Separations(problem)
+
+    def time(point: Point) -> int:
+        return times[point.run][point.step]
+
+    uses = [
+        Use(Point(run, operation.step), claim, not operation.successors)
+        for _, run, index in starts
+        for operation in (problem.runs[run].operations[index],)
+        for claim in operation.claims
+    ]
+    priced = [last_priced_step(run) for run in problem.runs]
+    found = []
+    for one, other in separations.near(uses, time, lambda point: time(point) + margin):
+        if (one.point.run in runs) != (other.point.run in runs):
+            waits = separations.waits(one, other)
+            overlap = min((time(b) - time(a) - gap for a, b, gap in waits or ()), default=-1)
+            if overlap <= margin:
+                free = any(use.point.step > priced[use.point.run] for use in (one, other))
+                found.append((overlap >= 0, free, time(other.point), one.point.run, other.point.run))
+    return [pair[3:] for pair in sorted(found)]
+
+
+def last_priced_step(run: Run) -> int:
+    return max((op.step for op in run.operations if op.costs), default=NEVER)

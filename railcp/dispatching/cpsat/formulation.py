@@ -7,16 +7,17 @@ from itertools import product
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from railcp.dispatching.budget import Budget
-from railcp.dispatching.cpsat.conflicts import Separations, Use
+from railcp.dispatching.cpsat.conflicts import Separations, Use, last_priced_step
 from railcp.dispatching.cpsat.run_model import RunModel
 from railcp.dispatching.cpsat.types import Expression, Literal
-from railcp.dispatching.outlook import Outlook, step_times
+from railcp.dispatching.outlook import IMPOSSIBLE, Outlook, step_times
 from railcp.problem import NEVER, Point, Problem, Run, Start
 
 Pair = tuple[Point, Point]
 """Two steps of different runs, the lower run first."""
 
-_NEAR = 600
+_NARROW = 4
+_NEAR = 300
 """Conflicts within this many seconds of the times expected are in the model from the start."""
 
 
@@ -69,10 +70,13 @@ class Formulation:
     def present(self, use: Use) -> Literal:
         return self.runs[use.point.run].any_of(use.point.step, self.uses[use.point][use])
 
-    def add_likely_conflicts(self, budget: Budget, margin: int = _NEAR) -> None:
-        """Add the conflicts that could arise between the earliest times and the reference's."""
+    def add_likely_conflicts(self, budget: Budget, margin: int = _NEAR, *, narrow_only: bool = False) -> None:
+        """Add the conflicts that could arise between the earliest times and the reference's.
+
+        `narrow_only` leaves out places with many tracks, which seldom matter to a bound.
+        """
         expected = step_times(self.problem, self._reference)
-        horizons = [_last_priced_step(run) for run in self.problem.runs]
+        horizons = [last_priced_step(run) for run in self.problem.runs]
 
         def start(point: Point) -> int:
             return self.runs[point.run].earliest[point.step]
@@ -83,7 +87,7 @@ class Formulation:
         uses = [
             use
             for point, made in self.uses.items()
-            if point.step <= horizons[point.run]
+            if point.step <= horizons[point.run] and not (narrow_only and self._is_wide(point))
             for use in made
         ]
         for one, other in self.separations.near(uses, start, end):
@@ -107,8 +111,7 @@ class Formulation:
         self._link_orders(one, other)
 
     def hint(self, starts: Sequence[Start]) -> None:
-        """Suggest a solution's times and paths."""
-        self.model.clear_hints()  # type: ignore[no-untyped-call]
+        """Suggest a solution's times and paths. Call it once: a variable takes one hint."""
         taken = {(run, index) for _, run, index in starts}
         for number, (run, times) in enumerate(
             zip(self.runs, step_times(self.problem, starts), strict=True)
@@ -126,6 +129,11 @@ class Formulation:
             point.step,
             lambda index: (Use(point, claim, final) for claim in run.operations[index].claims),
         )
+
+    def _is_wide(self, point: Point) -> bool:
+        run = self.runs[point.run]
+        choices = {tuple(run.operations[index].claims[:1]) for index in run.steps[point.step]}
+        return len(choices) > _NARROW
 
     def _was_before(self, one: Point, other: Point) -> bool:
         return self._ranks[one.run][one.step] < self._ranks[other.run][other.step]
@@ -183,7 +191,7 @@ class Formulation:
 
     def _peaks(self) -> Iterator[Expression]:
         for peak in self.problem.peaks:
-            worst = self.model.new_int_var(0, NEVER, "")
+            worst = self.model.new_int_var(0, min(NEVER, IMPOSSIBLE // peak.per_second), "")
             for point, due in peak.due:
                 self.model.add(worst >= self.time(point) - due)
             yield peak.per_second * worst
@@ -191,10 +199,6 @@ class Formulation:
 
 def _possible(outlook: Outlook) -> set[int]:
     return {index for index, earliest in enumerate(outlook.earliest) if earliest < NEVER}
-
-
-def _last_priced_step(run: Run) -> int:
-    return max((op.step for op in run.operations if op.costs), default=NEVER)
 
 
 def _end_of_time(problem: Problem) -> int:

@@ -64,7 +64,8 @@ def _formulate(
     starts = reference.starts if reference else ()
     formulation = Formulation(task.problem, task.outlooks, starts, frozen, _SPARE_TIME)
     formulation.add_likely_conflicts(task.budget)
-    formulation.hint(starts)
+    if starts:
+        formulation.hint(starts)
     return formulation, task.model_rules(formulation)
 
 

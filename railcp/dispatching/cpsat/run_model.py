@@ -8,7 +8,7 @@ from typing import TypeVar
 from ortools.sat.python.cp_model import CpModel, IntVar
 
 from railcp.dispatching.cpsat.types import Expression, Literal
-from railcp.dispatching.outlook import Outlook
+from railcp.dispatching.outlook import IMPOSSIBLE, Outlook
 from railcp.problem import NEVER, Cost, Run
 
 K = TypeVar("K", bound=Hashable)
@@ -44,6 +44,7 @@ class RunModel:
         self._unions: dict[frozenset[int], Literal] = {}
         self._add_path()
         self._add_durations(outlook)
+        self._add_shortest_ways()
 
     def any_of(self, step: int, indices: Collection[int]) -> Literal:
         """True if the run starts one of these operations, which all belong to the step."""
@@ -75,7 +76,7 @@ class RunModel:
     def _terms(self, step: int, cost: Cost, present: Literal) -> Iterator[Expression]:
         model, time = self._model, self.times[step]
         if cost.per_second:
-            late = model.new_int_var(0, NEVER, "")
+            late = model.new_int_var(0, min(NEVER, IMPOSSIBLE // cost.per_second), "")
             model.add(late >= time - cost.threshold).only_enforce_if(present)
             yield cost.per_second * late
         if cost.once:
@@ -144,6 +145,34 @@ class RunModel:
                 model.add(end <= start).only_enforce_if(self.any_of(step, passing))
             for skip in self._skipping[step]:
                 model.add(end <= start).only_enforce_if(self.chosen[skip])
+
+    def _add_shortest_ways(self) -> None:
+        """Until a branch is chosen, each step allows its quickest operation, or none at all.
+
+        So state the least time from each step to the points where the branches part and join.
+        """
+        junctions = [step for step, indices in enumerate(self.steps) if len(indices) == 1 and not self._skipping[step]]
+        for parting, joining in pairwise(junctions):
+            if joining - parting <= 2 and not self._skipping[parting + 1]:
+                continue
+            between = list(chain.from_iterable(self.steps[parting:joining]))
+            since = dict.fromkeys([*between, *self.steps[joining]], NEVER)
+            until = dict(since)
+            since[between[0]] = until[self.steps[joining][0]] = 0
+            edges = [
+                (index, successor, self.operations[index].min_duration)
+                for index in between
+                for successor in self.operations[index].successors
+                if successor in since
+            ]
+            for index, successor, duration in edges:
+                since[successor] = min(since[successor], since[index] + duration)
+            for index, successor, duration in reversed(edges):
+                until[index] = min(until[index], until[successor] + duration)
+            for step in range(parting + 1, joining + 1):
+                possible = [*self.steps[step], *(successor for _, successor in self._skipping[step])]
+                self._model.add(self.times[step] >= self.times[parting] + min(since[each] for each in possible))
+                self._model.add(self.times[joining] >= self.times[step] + min(until[each] for each in possible))
 
     def _at_least(self, step: int, value: Callable[[int], int]) -> Iterator[tuple[int, Literal]]:
         """Each value among a step's operations, with a literal that is true if it is reached."""

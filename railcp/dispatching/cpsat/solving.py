@@ -33,6 +33,7 @@ def minimise(
     first_only: bool = False,
     seed: int = 0,
     workers: int = 1,
+    linearise: bool = False,
 ) -> Answer:
     """Look for the cheapest solution that costs less than `below`.
 
@@ -53,6 +54,8 @@ def minimise(
         if below < IMPOSSIBLE:
             model.add_linear_constraint(objective, bound, below - 1)
         solver = _solver(seed, workers)
+        solver.parameters.linearization_level = int(linearise)
+        solver.parameters.merge_text_format(__import__("os").environ.get("SAT",""))
         listener.failed.clear()
         if not first_only:
             solver.best_bound_callback = raise_bound
