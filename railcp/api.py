@@ -31,6 +31,7 @@ from railcp.extension.examples import example_names, example_path
 from railcp.extension.hooks import ForeignCase, Plugin
 from railcp.extension.registry import Registry
 from railcp.files.case import read_case
+from railcp.files.previous_plan import read_previous_plan
 from railcp.files.scenario import read_scenario, resolve_scenario
 from railcp.files.text import read_text
 from railcp.files.timetable import read_plan, read_timetable
@@ -51,7 +52,10 @@ def solve(
     *,
     timetable: File | None = None,
     objective: Objectives | None = None,
+    start_from: Timetable | File | None = None,
+    method: str | None = None,
     time_limit: float = 30.0,
+    work_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     plugins: Plugins | None = None,
@@ -61,21 +65,29 @@ def solve(
     """Find the best conflict-free plan within the time limit.
 
     `objective` is a name, or several in order of priority, to use instead of the case's own.
+    `start_from` is the plan that the trains have followed until now, and `method` a search plugin.
+    `work_limit` replaces the time limit, and makes the result depend on the seed alone.
     `plugins` adds classes by name to the installed ones; the case must still ask for them.
     Ctrl-C, or setting `stop`, ends the search early with the best plan so far.
     """
     began = time.monotonic()
-    from railcp.dispatching.search import search
+    from railcp.dispatching.methods import method_named
     from railcp.dispatching.solving import solve_brief, solve_foreign
     from railcp.dispatching.supervisor import Supervisor
 
     supervisor = Supervisor(
-        time_limit, None, seed, workers, on_progress, stop or threading.Event(), began
+        time_limit, work_limit, seed, workers, on_progress, stop or threading.Event(), began
     )
     registry = Registry(plugins)
-    situation = _open(case, scenario, timetable, registry, objective is not None)
+    search = method_named(method, registry)
+    situation = _open(case, scenario, timetable, registry, objective is not None, start_from)
     if not isinstance(situation, Situation):
-        return solve_foreign(situation, search, supervisor)
+        if isinstance(start_from, Timetable):
+            raise InputError(f"{case}: has no timetable of its own; start from a plan file")
+        previous = (
+            situation.read(read_text(Path(start_from)), str(start_from)) if start_from else ()
+        )
+        return solve_foreign(situation, search, supervisor, previous)
     brief = _brief(situation, objective, registry)
     measures = Measures(situation, [brief], registry)
     return measures.report(solve_brief(brief, search, supervisor))
@@ -87,7 +99,10 @@ def compare(
     *,
     objectives: Objectives | None = None,
     timetable: File | None = None,
+    start_from: Timetable | File | None = None,
+    method: str | None = None,
     time_limit: float = 30.0,
+    work_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     plugins: Plugins | None = None,
@@ -100,14 +115,16 @@ def compare(
     """
     began = time.monotonic()
     from railcp.dispatching.comparing import compare_briefs
-    from railcp.dispatching.search import search
+    from railcp.dispatching.methods import method_named
     from railcp.dispatching.supervisor import Supervisor
 
     supervisor = Supervisor(
-        time_limit, None, seed, workers, on_progress, stop or threading.Event(), began
+        time_limit, work_limit, seed, workers, on_progress, stop or threading.Event(), began
     )
     registry = Registry(plugins)
-    situation = _open(case, scenario, timetable, registry, sets_objective=True)
+    situation = _open(
+        case, scenario, timetable, registry, sets_objective=True, start_from=start_from
+    )
     assert isinstance(situation, Situation)
     if objectives is None:
         own = {use.use for use in situation.case.objectives}
@@ -115,7 +132,7 @@ def compare(
     require_objectives(names := _listed(objectives), registry, "compare")
     briefs = {name: _brief(situation, name, registry) for name in names}
     measures = Measures(situation, list(briefs.values()), registry)
-    return compare_briefs(briefs, measures, search, supervisor)
+    return compare_briefs(briefs, measures, method_named(method, registry), supervisor)
 
 
 def check(
@@ -125,10 +142,11 @@ def check(
     *,
     timetable: File | None = None,
     objective: Objectives | None = None,
+    start_from: Timetable | File | None = None,
     plugins: Plugins | None = None,
 ) -> Verdict:
     """Check a plan, or with none the timetable itself, against every rule."""
-    question = open_question(case, scenario, timetable, Registry(plugins), objective)
+    question = open_question(case, scenario, timetable, Registry(plugins), objective, start_from)
     if not isinstance(question, Brief):
         if plan is None or isinstance(plan, Timetable):
             raise InputError(f"{case}: has no timetable of its own; name a plan file to check")
@@ -146,8 +164,9 @@ def open_question(
     timetable: File | None,
     registry: Registry,
     objective: Objectives | None = None,
+    start_from: Timetable | File | None = None,
 ) -> Brief | ForeignCase:
-    opened = _open(case, scenario, timetable, registry, objective is not None)
+    opened = _open(case, scenario, timetable, registry, objective is not None, start_from)
     return _brief(opened, objective, registry) if isinstance(opened, Situation) else opened
 
 
@@ -167,6 +186,7 @@ def _open(
     timetable: File | None,
     registry: Registry,
     sets_objective: bool,
+    start_from: Timetable | File | None,
 ) -> Situation | ForeignCase:
     if not isinstance(case, Case):
         path = _case_path(case)
@@ -185,7 +205,10 @@ def _open(
         scenario = read_scenario(
             Path(scenario) if isinstance(scenario, PathLike) else str(scenario), case
         )
-    return Situation(case, scenario)
+    if start_from is None:
+        return Situation(case, scenario)
+    previous = start_from if isinstance(start_from, Timetable) else Path(start_from)
+    return Situation(case, scenario, read_previous_plan(previous, case))
 
 
 def _case_path(case: File) -> Path:

@@ -13,6 +13,7 @@ class Setbacks:
     """Each table is keyed by the event that is held back: the end of a run or call, or an entry."""
 
     def __init__(self, brief: Brief) -> None:
+        self._situation = brief.situation
         self.entry_delay: Counter[Event] = Counter()
         self.call_delay: Counter[Event] = Counter()
         self.run_delay: Counter[Event] = Counter()
@@ -25,7 +26,24 @@ class Setbacks:
 
     def holds_back(self, event: Event) -> bool:
         tables = self.entry_delay, self.call_delay, self.run_delay, self.run_factor
-        return any(event in table for table in tables)
+        disturbed = any(event in table for table in tables)
+        return disturbed and (self._situation.previous is None or not self._is_allowed_for(event))
+
+    def _is_allowed_for(self, event: Event) -> bool:
+        """Whether the previous plan already has this event as late as the disturbances demand."""
+        planned, expected = self._situation.timetable.time, self._situation.expected.time
+        lost = self.call_delay[event] + self.run_delay[event]
+        if event.kind == "departure":
+            begin = event._replace(kind="arrival")
+        else:
+            begin = Event(event.train, event.call - 1, "departure")
+        if begin.call >= 0 and (lost or event in self.run_factor):
+            usual = planned(event) - planned(begin)
+            least = max(usual + lost, stretched(usual, self.run_factor.get(event, 1)))
+            if expected(event) - expected(begin) < least:
+                return False
+        late = max(self.entry_delay[event], self.call_delay[event])
+        return not late or expected(event) >= planned(event) + late
 
     def _add_delay(self, delay: Delay, train: Train) -> None:
         if delay.at is not None:

@@ -57,6 +57,7 @@ class Survey:
         self.now = brief.situation.now
         self.clock = brief.situation.timetable.clock.format
         self.timetable = Timetable(brief.trains)
+        self.expected = brief.situation.expected
         self.setbacks = Setbacks(brief)
         self.handovers = {
             brief.trains[fact.arriving].departure(-1): brief.trains[fact.leaving].arrival(0)
@@ -79,7 +80,7 @@ class Survey:
             return
         for event in events_of(train):
             if (
-                self.timetable.time(event) >= self.now
+                self.expected.time(event) >= self.now
                 or self.setbacks.holds_back(event)
                 or event in self.handovers
             ):
@@ -97,7 +98,7 @@ class Survey:
         return self.handovers.get(end, end) in self.fixed
 
     def fixed_track(self, event: Event) -> str | None:
-        return track_taken(self.timetable, event) if event in self.fixed else None
+        return track_taken(self.expected, event) if event in self.fixed else None
 
     def takes_track(self, event: Event) -> bool:
         return event.kind == "arrival" or event.call + 1 < len(self.brief.trains[event.train].calls)

@@ -151,7 +151,7 @@ def _ends_a_stop(survey: Survey, event: Event) -> bool:
 def fixed_times(survey: Survey) -> Iterator[Breach]:
     """What began before `now` keeps its time, and nothing else happens before `now`."""
     for event in survey.events:
-        time, planned = survey.plan.time(event), survey.timetable.time(event)
+        time, planned = survey.plan.time(event), survey.expected.time(event)
         if event in survey.fixed and time != planned:
             why = f"but that has already happened, at {survey.clock(planned)}"
         elif event not in survey.fixed and event not in survey.handovers and time < survey.now:

@@ -19,6 +19,7 @@ from railcp.cli import options
     metavar="NAME",
     help="Price the plan by this, not the case's objective. Repeat in order of priority.",
 )
+@options.start_from
 @options.as_json
 def check(
     case: str,
@@ -26,12 +27,20 @@ def check(
     timetable: Path | None,
     scenario: str | None,
     objectives: tuple[str, ...],
+    start_from: Path | None,
     as_json: bool,
 ) -> None:
     """Check PLAN, or the timetable itself, against every rule of CASE."""
     from railcp import api
 
-    verdict = api.check(case, plan, scenario, timetable=timetable, objective=objectives or None)
+    verdict = api.check(
+        case,
+        plan,
+        scenario,
+        timetable=timetable,
+        objective=objectives or None,
+        start_from=start_from,
+    )
     if as_json:
         options.echo_json(verdict.summary())
     elif verdict.valid:

@@ -14,6 +14,12 @@ scenario = click.option(
     metavar="NAME|FILE",
     help="The disturbance: a file, or one of the case's scenarios.",
 )
+start_from = click.option(
+    "--start-from",
+    type=FILE,
+    metavar="PLAN",
+    help="The plan that the trains have followed until now.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 

@@ -15,7 +15,7 @@ _SECONDS_BETWEEN_LINES = 1.0
 
 
 @contextmanager
-def progress_display(time_limit: float) -> Iterator[Callable[[Progress], None]]:
+def progress_display(time_limit: float | None) -> Iterator[Callable[[Progress], None]]:
     """A live bar on a terminal; elsewhere a line now and then, if something has changed."""
     console = Console(stderr=True, highlight=False, soft_wrap=True)
     columns = (

@@ -14,6 +14,7 @@ import click
 from railcp.cli import options
 from railcp.errors import InputError
 
+_USUAL_TIME = 30.0
 _LEAST_TIME = 0.001
 _BUNDLED = "all"
 
@@ -39,10 +40,17 @@ _BUNDLED = "all"
 @click.option(
     "--time-limit",
     type=click.FloatRange(0, 1e8, min_open=True),
-    default=30,
     metavar="S",
     help="Seconds for the whole command (default 30).",
 )
+@click.option(
+    "--work-limit",
+    type=click.FloatRange(0, 1e8, min_open=True),
+    metavar="W",
+    help="Units of work, about a second each, in place of a time limit. The output is repeatable.",
+)
+@options.start_from
+@click.option("--method", metavar="NAME", help="Search with a method plugin, such as a baseline.")
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Seed of the search.")
 @click.option(
     "--workers", type=click.IntRange(1, 256), metavar="N", help="Threads (default: one per core)."
@@ -59,7 +67,10 @@ def solve(
     scenario: str | None,
     objectives: tuple[str, ...],
     compare: str | None,
-    time_limit: float,
+    time_limit: float | None,
+    work_limit: float | None,
+    start_from: Path | None,
+    method: str | None,
     seed: int,
     workers: int | None,
     out: Path | None,
@@ -77,6 +88,8 @@ def solve(
         case, compare = compare, _BUNDLED  # In `--compare CASE`, the option took the argument.
     if objectives and compare is not None:
         raise click.UsageError("give --objective for one plan, or --compare for several, not both")
+    if time_limit is not None and work_limit is not None:
+        raise click.UsageError("give --time-limit or --work-limit, not both")
     from railcp import api
     from railcp.cli.progress import progress_display
     from railcp.cli.side_by_side import describe_comparison
@@ -84,6 +97,7 @@ def solve(
     from railcp.dispatching.comparison import Comparison
     from railcp.files.output import require_writable
 
+    seconds = _USUAL_TIME if time_limit is None else time_limit
     compared = None
     if compare is not None and compare != _BUNDLED:
         compared = [name.strip() for name in compare.split(",") if name.strip()]
@@ -92,10 +106,13 @@ def solve(
             require_writable(target)
             _refuse_to_overwrite_input(target, _inputs(case, scenario, timetable))
     with _stopping_on_interrupt() as stop:
-        with progress_display(time_limit) as on_progress:
+        with progress_display(None if work_limit else seconds) as on_progress:
             settings: dict[str, Any] = {
                 "timetable": timetable,
-                "time_limit": max(time_limit - (time.monotonic() - began), _LEAST_TIME),
+                "time_limit": max(seconds - (time.monotonic() - began), _LEAST_TIME),
+                "work_limit": work_limit,
+                "start_from": start_from,
+                "method": method,
                 "seed": seed,
                 "workers": workers,
                 "on_progress": on_progress,

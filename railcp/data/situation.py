@@ -1,7 +1,7 @@
 """A case as it stands in a scenario: which trains are in play, and where each is measured."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from railcp.data.case import Case
@@ -16,6 +16,8 @@ class Situation:
 
     case: Case
     scenario: Scenario
+    previous: Timetable | None = None
+    """A plan that the trains have been following until `now`."""
 
     @property
     def network(self) -> Network:
@@ -24,6 +26,13 @@ class Situation:
     @property
     def timetable(self) -> Timetable:
         return self.case.timetable
+
+    @cached_property
+    def expected(self) -> Timetable:
+        """The timetable, with the times and tracks of the previous plan where there is one."""
+        if self.previous is None:
+            return self.timetable
+        return replace(self.timetable, trains={**self.timetable.trains, **self.previous.trains})
 
     @property
     def now(self) -> int:
@@ -52,7 +61,10 @@ class Situation:
             train.id: train
             for train in self.timetable.trains.values()
             if (self.cut is None or train.calls[0].arrival < self.cut)
-            and (train.calls[-1].departure >= self.now or train.id in disturbed)
+            and (
+                self.expected.trains[train.id].calls[-1].departure >= self.now
+                or train.id in disturbed
+            )
         }
 
     def last_call(self, train: Train) -> int:

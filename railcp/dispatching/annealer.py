@@ -1,20 +1,20 @@
 """One thread's compiled search, seen from Python."""
 
-import random
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from railcp.dispatching.construction import Construction
 from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.kernel import entries
 from railcp.dispatching.kernel.layout import Layout
 from railcp.dispatching.kernel.records import COST_UNIT, NONE, SECOND_BITS, TICK, Records
 from railcp.dispatching.outlook import outlook_of
 from railcp.jit import is_cached
-from railcp.problem import NEVER, Operation, Problem, Run, Solution, Start
+from railcp.problem import Operation, Problem, Run, Solution, Start
 
-_STEPS_PER_WORK_UNIT = 5_000_000
+_STEPS_PER_WORK_UNIT = 3_000_000
 _TIDYING_ROUNDS = 5
 
 
@@ -25,7 +25,7 @@ class Annealer:
         self._workspace = layout.new_workspace()
         self._tally = self._schedule.tally[0]
         self._best = layout.unrouted()
-        self._random = random.Random(seed)
+        self._seed = seed
 
     @property
     def cost(self) -> int:
@@ -43,19 +43,12 @@ class Annealer:
         return max(self.cost - bound, 1) / max(int(held_up), 1)
 
     def construct(self, attempts: int, interrupted: Callable[[], bool]) -> bool:
-        """Route the runs one by one. A run that finds no way goes earlier in the next attempt."""
-        order = self._by_first_move()
-        for attempt in range(attempts):
-            stuck = self._route_all(order, punctual=attempt == 0)
-            if stuck is None:
-                self._adopt(self._schedule.saved.copy())
-                return True
-            if interrupted():
-                break
-            order.insert(
-                self._random.randrange(order.index(stuck) + 1) // 2, order.pop(order.index(stuck))
-            )
-        return False
+        """Build a first schedule. False if none was found, which does not mean there is none."""
+        construction = Construction(self._layout, self._schedule, self._workspace, self._seed)
+        if not construction.run(attempts, interrupted):
+            return False
+        self._adopt(self._schedule.saved.copy())
+        return True
 
     def improve(self, work: float, temperature: float) -> None:
         self._anneal(work, temperature, tidy=False)
@@ -73,9 +66,6 @@ class Annealer:
             incumbent.offer_lazily(
                 self.best_cost, partial(self._solution, self._best.copy(), self.best_cost)
             )
-
-    def return_to_best(self) -> None:
-        entries.load(self._schedule, self._best, True)
 
     def adopt(self, solution: Solution) -> bool:
         """Go on from a solution found elsewhere, if the kernel can hold it.
@@ -133,53 +123,6 @@ class Annealer:
         entries.load(self._schedule, nodes, True)
         self._best[:] = self._schedule.saved
         self._tally["best_cost"] = self._tally["accepted_cost"]
-
-    def _by_first_move(self) -> list[int]:
-        """Runs that are already under way, then the others as they are due."""
-
-        def urgency(run: int) -> tuple[bool, int]:
-            first = next(
-                (op for op in self._layout.problem.runs[run].operations if op.claims), None
-            )
-            return (False, 0) if first is None else (first.latest == NEVER, first.earliest)
-
-        return sorted(range(len(self._schedule.runs)), key=urgency)
-
-    def _route_all(self, order: list[int], *, punctual: bool) -> int | None:
-        """Returns a run that found no way, if there is one."""
-        s = self._schedule
-        entries.load(s, self._layout.unrouted(), False)
-        for run in order:
-            goal = s.runs["committed"][run]
-            if not any(self._extend(run, goal, False, False, max_push) for max_push in (0, NEVER)):
-                return run
-        waiting = list(order)
-        while waiting:
-            # A standing train is best left alone until it has a route; failing that, it is pushed.
-            for solid_ends, max_push in ((True, 0), (False, NEVER)):
-                routed = next(
-                    (
-                        run
-                        for run in waiting
-                        if self._extend(run, s.runs["exit"][run], punctual, solid_ends, max_push)
-                    ),
-                    None,
-                )
-                if routed is not None:
-                    waiting.remove(routed)
-                    break
-            else:
-                return waiting[0]
-        return None
-
-    def _extend(self, run: int, goal: int, punctual: bool, solid_ends: bool, max_push: int) -> bool:
-        s = self._schedule
-        root = s.runs["root"][run]
-        kept = root + np.flatnonzero(s.nodes["operation"][root : s.runs["exit"][run] + 1] >= 0)[-1]
-        if kept >= goal:
-            return True
-        self._workspace.style[0] = (1.0, 0.5, 0.0, 0.0, np.inf, max_push, punctual, solid_ends)
-        return entries.extend(s, self._workspace, int(kept), int(goal))
 
 
 def is_compiled() -> bool:

@@ -26,7 +26,7 @@ def compare_briefs(
             if results and whole.stop.is_set():
                 break
             share = (whole.time_limit - whole.seconds) / (len(briefs) - len(results))
-            results[name] = measures.report(_solve_within(share, brief, method, whole))
+            results[name] = measures.report(_solve_within(share, len(briefs), brief, method, whole))
         _share_plans(results, briefs)
     except KeyboardInterrupt:  # Between two searches, where the supervisor does not catch it.
         whole.stop.set()
@@ -36,11 +36,12 @@ def compare_briefs(
     )
 
 
-def _solve_within(seconds: float, brief: Brief, method: Method, whole: Supervisor) -> Result:
+def _solve_within(seconds: float, count: int, brief: Brief, method: Method, whole: Supervisor) -> Result:
     began = time.monotonic()
     part = replace(
         whole,
         time_limit=max(seconds, _LEAST_SHARE),
+        work_limit=whole.work_limit and whole.work_limit / count,
         began=began,
         on_progress=whole.on_progress and partial(_report_later, whole.on_progress, whole.seconds),
     )

@@ -1,19 +1,34 @@
 """How hot the annealing runs, and for how long."""
 
-import math
-
 from railcp.dispatching.annealer import Annealer
-from railcp.dispatching.task import Task
+from railcp.dispatching.budget import Budget
+from railcp.dispatching.incumbent import Incumbent
 
-_SLICE = 0.01
+# As shares of what a run that is held up typically pays, so that no unit of cost is built in.
+_HOT, _COLD = 0.15, 0.01
+_SLICES = 20
+_LONGEST_SLICE = 0.04
 """Units of work between looks at the budget and the incumbent."""
+_FIRST_CYCLE = 0.7
+_CYCLE_GROWTH = 4
 
 
-def anneal(annealer: Annealer, task: Task) -> None:
-    """Cool once from hot to cold over the task's budget."""
-    budget, incumbent = task.budget, task.incumbent
+def cool(annealer: Annealer, incumbent: Incumbent, budget: Budget, floor: int) -> None:
+    """Go from hot to cold over the budget. `floor` is the cost that no move can touch."""
+    work = min(_LONGEST_SLICE, max(budget.amount / _SLICES, 0.002))
     while not budget.is_spent():
-        progress = budget.used() / budget.amount
-        annealer.improve(_SLICE, 100 * math.pow(0.03, progress))
-        budget.spend(_SLICE)
+        heat = _HOT * (_COLD / _HOT) ** (budget.used() / budget.amount)
+        annealer.improve(work, heat * annealer.usual_excess(floor))
+        budget.spend(work)
         annealer.report_to(incumbent)
+
+
+def cool_in_cycles(annealer: Annealer, incumbent: Incumbent, budget: Budget, floor: int) -> None:
+    """Short cycles give the proof, or an impatient user, a good plan; a long last one the best."""
+    length = _FIRST_CYCLE
+    while not budget.is_spent():
+        if incumbent.cost < annealer.best_cost and (solution := incumbent.solution):
+            annealer.adopt(solution)
+        is_last = budget.left() < _CYCLE_GROWTH * length
+        cool(annealer, incumbent, budget.share(1) if is_last else budget.part(length), floor)
+        length *= _CYCLE_GROWTH

@@ -64,6 +64,18 @@ def total_cost(problem: Problem, starts: Sequence[Start]) -> int:
     return cost
 
 
+def cost_of_an_hour(problem: Problem) -> int:
+    """What it would cost if everything went an hour wrong, which 64 bits must hold."""
+    cost = sum(link.penalty or 0 for link in problem.links)
+    cost += sum(3600 * peak.per_second for peak in problem.peaks)
+    for run in problem.runs:
+        by_step = {op.step: op.costs for op in run.operations if op.costs}
+        cost += sum(
+            each.once + 3600 * each.per_second for costs in by_step.values() for each in costs
+        )
+    return cost
+
+
 def outlook_of(run: Run) -> Outlook:
     operations = run.operations
     count = len(operations)

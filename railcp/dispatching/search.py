@@ -1,15 +1,27 @@
-"""The default search: annealing and CP-SAT, sharing one incumbent."""
+"""The default search: annealing and CP-SAT, sharing one incumbent.
 
-from functools import partial
+CP-SAT's modules are imported where they are first needed: that takes most of a second, and a
+delay that the timetable absorbs is often proved optimal without them.
+"""
+
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from railcp.dispatching.annealer import Annealer
-from railcp.dispatching.cooling import anneal
+from railcp.dispatching.budget import Budget
+from railcp.dispatching.cooling import cool, cool_in_cycles
 from railcp.dispatching.kernel.layout import Layout
 from railcp.dispatching.task import Task
 from railcp.dispatching.threads import run_together
 
+if TYPE_CHECKING:
+    from railcp.dispatching.cpsat.groups import GroupProof
+
 _CONSTRUCTION_ATTEMPTS = 20
+_OPENING_WORK = 0.25
 _TIDYING_WORK = 0.15
+_PROVABLE_STEPS = 2_500
+"""Above this size a proof is unlikely, and most of the time is better spent on annealing."""
 
 
 def search(task: Task) -> None:
@@ -23,52 +35,80 @@ def search(task: Task) -> None:
 
 def search_facts(task: Task) -> None:
     """Solve a problem that has no model rules."""
-    layout = Layout(task.problem, task.outlooks)
-    first = Annealer(layout, task.seed)
-    if _find_first_solution(first, task):
-        anneal(first, task.within(task.budget.part(min(0.5, task.budget.left() / 10))))
-        if not task.budget.is_spent():
-            _improve_and_prove(first, layout, task)
-        _tidy(first, task)
-    if not task.budget.is_spent():  # What the kernel cannot hold is left to CP-SAT alone.
-        from railcp.dispatching.cpsat.proof import solve_whole
-
-        solve_whole(task)
+    _Search(task).run()
 
 
-def _find_first_solution(annealer: Annealer, task: Task) -> bool:
-    incumbent = task.incumbent
-    if incumbent.solution is None:
-        if annealer.construct(_CONSTRUCTION_ATTEMPTS, task.budget.is_spent):
-            annealer.report_to(incumbent)
-            return True
-        from railcp.dispatching.cpsat.proof import find_any
+class _Search:
+    def __init__(self, task: Task) -> None:
+        self._task, self._budget, self._incumbent = task, task.budget, task.incumbent
+        self._layout = Layout(task.problem, task.outlooks)
+        self._annealer = Annealer(self._layout, task.seed)
+        self._floor = task.incumbent.bound
+        self._proof_share = 1.0 if self._layout.roots[-1] <= _PROVABLE_STEPS else 0.25
 
-        find_any(task)
-    return incumbent.solution is not None and annealer.adopt(incumbent.solution)
+    def run(self) -> None:
+        if not self._find_first_solution():
+            if not self._budget.is_spent():  # What the kernel cannot hold is left to CP-SAT.
+                from railcp.dispatching.cpsat.proof import solve_whole
 
+                solve_whole(self._task)
+            return
+        opening = self._budget.part(min(_OPENING_WORK, self._budget.left() / 4))
+        cool(self._annealer, self._incumbent, opening, self._floor)
+        if self._task.workers == 1:
+            self._take_turns()
+        elif not self._budget.is_spent():
+            helpers = [partial(self._help, number) for number in range(1, self._task.workers)]
+            run_together(
+                [partial(self._anneal, self._annealer, self._budget), *helpers], self._budget
+            )
+        self._tidy()
 
-def _improve_and_prove(first: Annealer, layout: Layout, task: Task) -> None:
-    def prove_then_anneal(annealer: Annealer) -> None:
-        from railcp.dispatching.cpsat.proof import prove  # Slow to import, and often not needed.
+    def _find_first_solution(self) -> bool:
+        """True if the annealer now holds one."""
+        if self._incumbent.solution is None:
+            if self._annealer.construct(_CONSTRUCTION_ATTEMPTS, self._budget.is_spent):
+                self._annealer.report_to(self._incumbent)
+                return True
+            from railcp.dispatching.cpsat.proof import find_any
 
-        prove(task.within(task.budget.share(0.5)))
-        join_in(annealer)
+            find_any(self._task)
+        solution = self._incumbent.solution
+        return solution is not None and self._annealer.adopt(solution)
 
-    def join_in(annealer: Annealer) -> None:
-        solution = None if task.budget.is_spent() else task.incumbent.solution
-        if solution and (annealer.adopt(solution) or annealer is first):
-            anneal(annealer, task.within(task.budget.share(1)))
+    def _take_turns(self) -> None:
+        self._prove(self._budget.part(min(2.0, self._budget.left() / 5)))
+        self._anneal(self._annealer, self._budget.part(min(2.0, self._budget.left() / 4)))
+        self._prove(self._budget.share(self._proof_share / 2))
+        self._anneal(self._annealer, self._budget)
 
-    others = [Annealer(layout, task.seed + number) for number in range(1, task.workers)]
-    jobs = [partial(prove_then_anneal, first), *(partial(join_in, other) for other in others)]
-    run_together(jobs, task.budget)
+    def _help(self, number: int) -> None:
+        if number == 1:
+            self._prove(self._budget.share(self._proof_share))
+        if not self._budget.is_spent() and (solution := self._incumbent.solution):
+            annealer = Annealer(self._layout, self._task.seed + 7919 * number)
+            if annealer.adopt(solution):
+                cool(annealer, self._incumbent, self._budget.share(1), self._floor)
 
+    def _anneal(self, annealer: Annealer, budget: Budget) -> None:
+        cool_in_cycles(annealer, self._incumbent, budget, self._floor)
 
-def _tidy(annealer: Annealer, task: Task) -> None:
-    """Go back to the planned tracks and times wherever that costs nothing."""
-    solution = task.incumbent.solution
-    has_plan = any(op.planned for run in task.problem.runs for op in run.operations)
-    if solution and has_plan and annealer.adopt(solution):
-        annealer.tidy(_TIDYING_WORK)
-        task.incumbent.prefer(annealer.best_solution())
+    def _prove(self, budget: Budget) -> None:
+        if not budget.is_spent():
+            self._proof.run(budget)
+
+    @cached_property
+    def _proof(self) -> "GroupProof":
+        from railcp.dispatching.cpsat.groups import GroupProof
+
+        return GroupProof(self._task)
+
+    def _tidy(self) -> None:
+        """Go back to the planned tracks and times wherever that costs nothing."""
+        if (
+            self._layout.has_plan
+            and (best := self._incumbent.solution)
+            and self._annealer.adopt(best)
+        ):
+            self._annealer.tidy(_TIDYING_WORK)
+            self._incumbent.prefer(self._annealer.best_solution())

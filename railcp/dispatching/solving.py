@@ -13,22 +13,29 @@ from railcp.dispatching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.outcome import Status
+from railcp.dispatching.outlook import cost_of_an_hour, total_cost
 from railcp.dispatching.priorities import carried_over, dominance
 from railcp.dispatching.result import Result
+from railcp.dispatching.subproblem import keeping_to
 from railcp.dispatching.supervisor import Supervisor
 from railcp.dispatching.task import Task
 from railcp.errors import InternalError, PluginError
 from railcp.extension.hooks import ForeignCase
 from railcp.files.plan_table import format_plan
-from railcp.problem import Solution
+from railcp.problem import Solution, Start
 
 Method = Callable[[Task], None]
 
 
-def solve_foreign(case: ForeignCase, method: Method, supervisor: Supervisor) -> Result:
-    problem = case.problem
+def solve_foreign(
+    case: ForeignCase, method: Method, supervisor: Supervisor, previous: Sequence[Start] = ()
+) -> Result:
+    """`previous` is a plan to start from: as it is if it is valid, and else as a preference."""
+    problem = keeping_to(case.problem, previous) if previous else case.problem
     budget = supervisor.prepare(problem)
     task = supervisor.task(problem, budget.share(1))
+    if previous and _is_valid(case, previous):
+        task.incumbent.offer(Solution(previous, total_cost(problem, previous)))
     supervisor.search(method, task)
     incumbent = task.incumbent
     if incumbent.solution is None:
@@ -44,12 +51,18 @@ def solve_foreign(case: ForeignCase, method: Method, supervisor: Supervisor) -> 
     return _result(_status(incumbent.is_settled), incumbent.bound, verdict, supervisor, text=text)
 
 
-def solve_brief(
-    brief: Brief, method: Method, supervisor: Supervisor, reference: Timetable | None = None
-) -> Result:
+def _is_valid(case: ForeignCase, starts: Sequence[Start]) -> bool:
+    if len({start.run for start in starts}) < len(case.problem.runs):
+        return False
+    return case.check(
+        case.write(Solution(starts, total_cost(case.problem, starts))), "the plan"
+    ).valid
+
+
+def solve_brief(brief: Brief, method: Method, supervisor: Supervisor) -> Result:
     """Priorities are solved in turn, each with the earlier ones scaled up past its own cost."""
     scales = [1] + [0] * (brief.levels - 1)
-    compiled = Compiled(brief, scales, reference)
+    compiled = Compiled(brief, scales)
     budget = supervisor.prepare(compiled.problem)
     task = _task(compiled, supervisor, budget.share(1 / brief.levels))
     supervisor.search(method, task)
@@ -70,10 +83,11 @@ def solve_brief(
     bound = floor = task.incumbent.bound
     proved = verdict.levels[0] <= bound
     for level in range(1, brief.levels):
-        factor = dominance(_scaled(verdict, scales), verdict.levels[level])
+        earlier = max(_scaled(verdict, scales), cost_of_an_hour(compiled.problem) // 4)
+        factor = dominance(earlier, verdict.levels[level])
         scales = [scale * factor for scale in scales]
         scales[level] = 1
-        previous, compiled = compiled, Compiled(brief, scales, reference)
+        previous, compiled = compiled, Compiled(brief, scales)
         solution = carried_over(solution, previous, compiled, _scaled(verdict, scales))
         task = _task(compiled, supervisor, budget.share(1 / (brief.levels - level)))
         task.incumbent.offer(solution)

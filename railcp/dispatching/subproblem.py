@@ -1,4 +1,4 @@
-"""A problem cut down to some of its runs, which makes it a relaxation."""
+"""Problems derived from another: cut down to some runs, or told which plan to keep to."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -32,3 +32,19 @@ def restricted(problem: Problem, runs: Sequence[int]) -> Problem:
 def restricted_starts(starts: Sequence[Start], runs: Sequence[int]) -> list[Start]:
     number = {run: position for position, run in enumerate(runs)}
     return [Start(time, number[run], index) for time, run, index in starts if run in number]
+
+
+def keeping_to(problem: Problem, starts: Sequence[Start]) -> Problem:
+    """The same problem, with these paths and times preferred wherever that costs nothing."""
+    times = {(run, index): time for time, run, index in starts}
+    known = {start.run for start in starts}
+    runs = list(problem.runs)
+    for number in known:
+        operations = [
+            replace(
+                op, planned=times.get((number, index), 0), off_plan=(number, index) not in times
+            )
+            for index, op in enumerate(runs[number].operations)
+        ]
+        runs[number] = runs[number]._replace(operations=operations)
+    return replace(problem, runs=runs)

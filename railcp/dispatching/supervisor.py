@@ -11,7 +11,7 @@ from typing import TypeVar
 from railcp.dispatching.budget import Budget
 from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.outcome import Phase, Progress
-from railcp.dispatching.outlook import IMPOSSIBLE, outlook_of
+from railcp.dispatching.outlook import IMPOSSIBLE, cost_of_an_hour, outlook_of
 from railcp.dispatching.task import Task
 from railcp.dispatching.threads import run_together
 from railcp.errors import InputError
@@ -68,7 +68,8 @@ class Supervisor:
         )
 
     def task(self, problem: Problem, budget: Budget) -> Task:
-        _require_modest_costs(problem)
+        if cost_of_an_hour(problem) > IMPOSSIBLE // 8:
+            raise InputError("objective: the costs are too large to add up; use smaller weights")
         outlooks = [outlook_of(run) for run in problem.runs]
         incumbent = Incumbent(budget)
         incumbent.raise_bound(sum(outlook.cost for outlook in outlooks))
@@ -116,17 +117,6 @@ class Supervisor:
     def _report(self, phase: Phase, best: int | None, bound: int = 0) -> None:
         if self.on_progress:
             self.on_progress(Progress(phase, best, bound, self.seconds))
-
-
-def _require_modest_costs(problem: Problem) -> None:
-    """Costs are 64-bit integers, which must hold hours of delay to every train."""
-    for_an_hour = sum(link.penalty or 0 for link in problem.links)
-    for_an_hour += sum(3600 * peak.per_second for peak in problem.peaks)
-    for run in problem.runs:
-        by_step = {op.step: op.costs for op in run.operations if op.costs}
-        for_an_hour += sum(cost.once + 3600 * cost.per_second for costs in by_step.values() for cost in costs)
-    if for_an_hour > IMPOSSIBLE // 8:
-        raise InputError("objective: the costs are too large to add up exactly; use smaller weights or fewer priorities")
 
 
 def _usable_cores() -> int:

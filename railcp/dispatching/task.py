@@ -27,5 +27,10 @@ class Task:
     model_rules: Callable[["Formulation"], "Expression"] | None = None
     """Applies the model hooks and returns their cost. If set, only CP-SAT finds solutions."""
 
+    @property
+    def spare_time(self) -> int:
+        """A model hook may hold a train longer than any conflict could, but not over a week."""
+        return 7 * 86_400 if self.model_rules else 0
+
     def within(self, budget: Budget) -> "Task":
         return replace(self, budget=budget)

@@ -1,7 +1,9 @@
 """Running searches side by side. The kernels and CP-SAT both release the interpreter lock."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 
 from railcp.dispatching.budget import Budget
 
@@ -12,13 +14,13 @@ def run_together(
     jobs: Sequence[Callable[[], object]], budget: Budget, on_poll: Callable[[], None] = lambda: None
 ) -> None:
     """Run each job in a thread until all have returned. One that fails stops the budget."""
-    with ThreadPoolExecutor(len(jobs)) as pool:
+    with _quick_switching(), ThreadPoolExecutor(len(jobs)) as pool:
         futures = [pool.submit(job) for job in jobs]
         failure: BaseException | None = None
         while not all(future.done() for future in futures):
             try:
-                done = wait(futures, _POLL_SECONDS, FIRST_EXCEPTION).done
-                if any(future.exception() for future in done):
+                wait([future for future in futures if not future.done()], _POLL_SECONDS)
+                if any(future.done() and future.exception() for future in futures):
                     budget.stop()
                 budget.interrupt_overdue()
                 if failure is None:
@@ -30,3 +32,14 @@ def run_together(
         future.result()
     if failure:
         raise failure
+
+
+@contextmanager
+def _quick_switching() -> Iterator[None]:
+    """A kernel needs the lock only for a moment between slices, and should not wait 5 ms for it."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(min(usual, 0.0005))
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)

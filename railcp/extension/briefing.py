@@ -124,7 +124,7 @@ def _trains_to_plan(situation: Situation, stated: Sequence[Fact]) -> dict[str, T
     wanted = set(situation.trains)
     for fact in stated:
         if isinstance(fact, facts.Precedence) and fact.second.train in situation.trains:
-            if situation.timetable.time(fact.first) + fact.seconds > situation.now:
+            if situation.expected.time(fact.first) + fact.seconds > situation.now:
                 wanted.add(fact.first.train)
         elif isinstance(fact, facts.Continuation):
             leaving = situation.timetable.trains[fact.leaving]
@@ -133,7 +133,8 @@ def _trains_to_plan(situation: Situation, stated: Sequence[Fact]) -> dict[str, T
     return {
         train.id: train
         for train in situation.timetable.trains.values()
-        if train.id in wanted or recently < train.calls[-1].departure < situation.now
+        if train.id in wanted
+        or recently < situation.expected.time(train.departure(-1)) < situation.now
     }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Literal, Protocol
 
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from railcp.data.situation import Situation
     from railcp.data.timetable import Timetable
     from railcp.data.violation import Verdict, Violation
-    from railcp.problem import Problem, Solution
+    from railcp.dispatching.task import Task
+    from railcp.problem import Problem, Solution, Start
 
 API_VERSION = 1
 
@@ -40,6 +41,9 @@ class ForeignCase(Protocol):
     def write(self, solution: Solution) -> str:
         """The text of a plan file."""
 
+    def read(self, plan: str, source: str) -> Sequence[Start]:
+        """The events in the text of a plan file, valid or not, for `--start-from`."""
+
     def check(self, plan: str, source: str) -> Verdict:
         """Check the text of a plan file, without help from `problem`. `source` names the file."""
 
@@ -60,3 +64,7 @@ class Hooks(Protocol):
     @hookspec(firstresult=True)
     def railcp_open(self, path: Path) -> ForeignCase | None:
         """Read a problem file, or return None if it is not in the plugin's format."""
+
+    @hookspec
+    def railcp_search(self, task: Task) -> None:
+        """Solve `task.problem` within `task.budget`, offering what is found to `task.incumbent`."""

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from railcp import ForeignCase, Plugin, Verdict, hookimpl, parse_json, read_text
-from railcp.problem import NEVER, Claim, Cost, Lane, Operation, Problem, Run, Solution
+from railcp.problem import NEVER, Claim, Cost, Lane, Operation, Problem, Run, Solution, Start
 from railcp_plugins.displib.checker import check_solution
 from railcp_plugins.displib.reader import Instance, Task, read_instance, read_solution
 
@@ -42,6 +42,10 @@ class DisplibCase:
             for start in solution.starts
         ]
         return json.dumps({"objective_value": int(solution.cost), "events": events}) + "\n"
+
+    def read(self, plan: str, source: str) -> list[Start]:
+        answer = read_solution(parse_json(plan, source), source, self.instance)
+        return [Start(step.time, step.train, step.operation) for step in answer.steps]
 
     def check(self, plan: str, source: str) -> Verdict:
         solution = read_solution(parse_json(plan, source), source, self.instance)

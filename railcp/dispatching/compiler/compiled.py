@@ -19,15 +19,12 @@ from railcp.problem import Link, Peak, Point, Problem, Run, Solution
 class Compiled:
     """Each vehicle is one run, with a step for each arrival and departure of its trains."""
 
-    def __init__(
-        self, brief: Brief, scales: Sequence[int] | None = None, reference: Timetable | None = None
-    ) -> None:
-        """`scales` multiplies each priority level's costs; `reference` is the plan to keep to."""
+    def __init__(self, brief: Brief, scales: Sequence[int] | None = None) -> None:
+        """`scales` multiplies each priority level's costs."""
         self.brief = brief
         self.scales = scales or [1] + [0] * (brief.levels - 1)
         self.tracks: list[list[str | None]] = []
         """The track of each operation of each run."""
-        self._reference = reference
         self._first_points: dict[str, Point] = {}
         self._infrastructure = Infrastructure(brief)
         self._turns = {turn.arriving: turn for turn in brief.facts(facts.Continuation)}
@@ -107,7 +104,7 @@ class Compiled:
         fix_history(terms)
         for each in terms:
             train = each.train
-            reference = self._reference.trains.get(train.id, train) if self._reference else train
+            reference = situation.expected.trains[train.id]
             yield TrainOptions(
                 each,
                 self._own[train.id],

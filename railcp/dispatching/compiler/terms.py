@@ -41,7 +41,9 @@ class TrainTerms:
         self._situation = situation
         calls = train.calls
         self.planned = [time for call in calls for time in (call.arrival, call.departure)]
-        self.planned_track = [track for call in calls for track in (call.track, call.line_track)]
+        expected = situation.expected.trains[train.id].calls
+        self._expected = [time for call in expected for time in (call.arrival, call.departure)]
+        self.planned_track = [track for call in expected for track in (call.track, call.line_track)]
         self.earliest = [0] * len(self.planned)
         self.latest = [NEVER] * len(self.planned)
         self.fixed = 0
@@ -55,7 +57,7 @@ class TrainTerms:
         # The last departure of a train that goes on belongs to the next train.
         self.own_events = len(self.planned) - (turn is not None)
         self.due_by_now = sum(
-            time < situation.now for time in self.planned[: min(undisturbed, self.own_events)]
+            time < situation.now for time in self._expected[: min(undisturbed, self.own_events)]
         )
         if turn is not None:
             self._disturbed[-2] = max(self._disturbed[-2], turn.seconds)
@@ -67,7 +69,7 @@ class TrainTerms:
         self.fixed = count
         for at in range(self.own_events):
             if at < count:
-                self.earliest[at] = self.latest[at] = self.planned[at]
+                self.earliest[at] = self.latest[at] = self._expected[at]
             else:
                 self.earliest[at] = max(self.earliest[at], self._situation.now)
         self._apply_facts(self._own)
@@ -130,6 +132,13 @@ class TrainTerms:
             if call.stop and (number < len(calls) - 1 or call.departure > call.arrival):
                 self.earliest[2 * number + 1] = call.departure
 
+    def _is_too_soon(self, at: int) -> bool:
+        """Whether an event cannot be as expected. A previous plan may allow for a disturbance."""
+        if self._situation.previous is None:
+            return True
+        ready = self._expected[at - 1] + self._disturbed[at - 1] if at else 0
+        return self._expected[at] < max(ready, self.earliest[at])
+
     def _apply_delays(self) -> int:
         """Returns the position of the first event that a delay moves."""
         lost: dict[int, int] = defaultdict(int)  # By the event that ends the delay.
@@ -147,7 +156,8 @@ class TrainTerms:
                 self._disturbed[end - 1] = self.planned[end] - self.planned[end - 1] + seconds
             for at in (0, 1) if end == 0 else (end,) if end % 2 else ():
                 self.earliest[at] = max(self.earliest[at], self.planned[at] + seconds)
-        return min(lost, default=NEVER)
+        delayed = [*lost, 1] if 0 in lost else lost
+        return min((end for end in delayed if self._is_too_soon(end)), default=NEVER)
 
     def _apply_slowness(self) -> int:
         """Returns the position of the first event that slow running moves."""
@@ -159,7 +169,8 @@ class TrainTerms:
                 for call in range(first, ends[0] if ends else len(self.train.calls) - 1):
                     at = 2 * call + 1
                     self._disturbed[at] = max(self._disturbed[at], self._scaled(at, slow.factor))
-                    moved = min(moved, at + 1)
+                    if self._is_too_soon(at + 1):
+                        moved = min(moved, at + 1)
         return moved
 
     def _apply_facts(self, own: Sequence[Fact]) -> None:

@@ -92,7 +92,9 @@ def encounters(
             overlap = min((time(b) - time(a) - gap for a, b, gap in waits or ()), default=-1)
             if overlap <= margin:
                 free = any(use.point.step > priced[use.point.run] for use in (one, other))
-                found.append((overlap >= 0, free, time(other.point), one.point.run, other.point.run))
+                found.append(
+                    (overlap >= 0, free, time(other.point), one.point.run, other.point.run)
+                )
     return [pair[3:] for pair in sorted(found)]
 
 

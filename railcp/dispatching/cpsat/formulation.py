@@ -11,13 +11,13 @@ from railcp.dispatching.cpsat.conflicts import Separations, Use, last_priced_ste
 from railcp.dispatching.cpsat.run_model import RunModel
 from railcp.dispatching.cpsat.types import Expression, Literal
 from railcp.dispatching.outlook import IMPOSSIBLE, Outlook, step_times
-from railcp.problem import NEVER, Point, Problem, Run, Start
+from railcp.problem import NEVER, Point, Problem, Start
 
 Pair = tuple[Point, Point]
 """Two steps of different runs, the lower run first."""
 
 _NARROW = 4
-_NEAR = 300
+NEAR = 300
 """Conflicts within this many seconds of the times expected are in the model from the start."""
 
 
@@ -70,7 +70,9 @@ class Formulation:
     def present(self, use: Use) -> Literal:
         return self.runs[use.point.run].any_of(use.point.step, self.uses[use.point][use])
 
-    def add_likely_conflicts(self, budget: Budget, margin: int = _NEAR, *, narrow_only: bool = False) -> None:
+    def add_likely_conflicts(
+        self, budget: Budget, margin: int = NEAR, *, narrow_only: bool = False
+    ) -> None:
         """Add the conflicts that could arise between the earliest times and the reference's.
 
         `narrow_only` leaves out places with many tracks, which seldom matter to a bound.

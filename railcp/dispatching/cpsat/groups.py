@@ -23,7 +23,7 @@ from railcp.problem import Problem, Solution, Start
 _ANNEALING_WORK_PER_RUN = 0.001
 _PASSING_WORK = 0.3
 """For CP-SAT on a group that is going to grow anyway: it can only raise the bound for now."""
-_MOST_STEPS = 3_000
+_MOST_STEPS = 1_200
 """CP-SAT gets nowhere with a group of more steps than this."""
 
 
@@ -47,7 +47,9 @@ class GroupProof:
             best = self._task.incumbent.solution
             assert best is not None
             costs = run_costs(self._task.problem, best.starts)
-            open_groups = [each for each in self._groups if each.bound < self._paid(each, best, costs)]
+            open_groups = [
+                each for each in self._groups if each.bound < self._paid(each, best, costs)
+            ]
             if not open_groups:
                 if not self._join_shared_costs(best.starts, range(len(costs))):
                     return False
@@ -75,10 +77,16 @@ class GroupProof:
         paid = total_cost(problem, starts)
         alone = self._annealed(problem, outlooks, Solution(starts, paid), group.bound, budget)
         if alone.cost > group.bound:
-            part = budget.part(_PASSING_WORK) if alone.cost < paid else budget.share(0.6 if budget.left() > 4 else 1)
+            part = (
+                budget.part(_PASSING_WORK)
+                if alone.cost < paid
+                else budget.share(0.6 if budget.left() > 4 else 1)
+            )
             formulation = Formulation(problem, outlooks, alone.starts)
             formulation.add_likely_conflicts(part, narrow_only=True)
-            has_queue = add_longest_queue(formulation, (alone.cost - sum(each.cost for each in outlooks)) // 3)
+            has_queue = add_longest_queue(
+                formulation, (alone.cost - sum(each.cost for each in outlooks)) // 3
+            )
             others = sum(each.bound for each in self._groups) - group.bound
             answer = minimise(
                 formulation,
@@ -95,14 +103,21 @@ class GroupProof:
             self._take_in_obstacles(group, alone, best)
 
     def _annealed(
-        self, problem: Problem, outlooks: Sequence[Outlook], start: Solution, bound: int, budget: Budget
+        self,
+        problem: Problem,
+        outlooks: Sequence[Outlook],
+        start: Solution,
+        bound: int,
+        budget: Budget,
     ) -> Solution:
         annealer = Annealer(Layout(problem, outlooks), self._task.seed)
         if not annealer.adopt(start):
             return start
         for heat in (0.1, 0.03, 0):
             if annealer.best_cost > bound:
-                annealer.improve(_ANNEALING_WORK_PER_RUN * len(outlooks), heat * annealer.usual_excess(bound))
+                annealer.improve(
+                    _ANNEALING_WORK_PER_RUN * len(outlooks), heat * annealer.usual_excess(bound)
+                )
         budget.spend(5 * _ANNEALING_WORK_PER_RUN * len(outlooks))
         return annealer.best_solution()
 
@@ -121,26 +136,38 @@ class GroupProof:
         else:  # What the group gains, it loses to a peak or a link that it does not see.
             self._join_shared_costs(mixed, inside, inside)
 
-    def _strained_links(self, starts: Sequence[Start], inside: Collection[int]) -> Iterator[tuple[int, int]]:
+    def _strained_links(
+        self, starts: Sequence[Start], inside: Collection[int]
+    ) -> Iterator[tuple[int, int]]:
         """Hard links across the group's border that are broken, or may close a cycle."""
         times = step_times(self._task.problem, starts)
         for (run, step), (other, other_step), gap, penalty, *_ in self._task.problem.links:
             crosses = (run in inside) != (other in inside)
-            if crosses and penalty is None and times[other][other_step] < times[run][step] + max(gap, 1):
+            if (
+                crosses
+                and penalty is None
+                and times[other][other_step] < times[run][step] + max(gap, 1)
+            ):
                 yield run, other
 
-    def _join_shared_costs(self, starts: Sequence[Start], near: Collection[int], also: Collection[int] = ()) -> bool:
-        """Bring the broken links at some runs, and the peaks, inside groups. True if any was not."""
+    def _join_shared_costs(
+        self, starts: Sequence[Start], near: Collection[int], also: Collection[int] = ()
+    ) -> bool:
+        """Bring the peaks, and broken links at some runs, inside groups. True if any was not."""
         problem, times = self._task.problem, step_times(self._task.problem, starts)
         before = [(len(each.runs), each.carries_peaks) for each in self._groups]
         for (run, step), (other, other_step), gap, *_ in problem.links:
             if (run in near or other in near) and times[other][other_step] < times[run][step] + gap:
                 self._join([run, other])
         for peak in problem.peaks:
-            (worst, _), _ = max(peak.due, key=lambda term: times[term[0].run][term[0].step] - term[1])
+            (worst, _), _ = max(
+                peak.due, key=lambda term: times[term[0].run][term[0].step] - term[1]
+            )
             carriers = [each.runs[0] for each in self._groups if each.carries_peaks]
             self._join([worst, *carriers, *also]).carries_peaks = True
-        return sorted(before) != sorted((len(each.runs), each.carries_peaks) for each in self._groups)
+        return sorted(before) != sorted(
+            (len(each.runs), each.carries_peaks) for each in self._groups
+        )
 
     def _join(self, runs: Collection[int]) -> Group:
         joining = set(runs)

@@ -1,6 +1,6 @@
-"""Bounds and proofs from CP-SAT."""
+"""CP-SAT on the whole problem at once."""
 
-from railcp.dispatching.cpsat.formulation import Formulation
+from railcp.dispatching.cpsat.formulation import NEAR, Formulation
 from railcp.dispatching.cpsat.solving import minimise
 from railcp.dispatching.task import Task
 
@@ -22,20 +22,30 @@ def find_any(task: Task) -> None:
 
 def solve_whole(task: Task) -> None:
     """Look for something better than the incumbent in one model of the whole problem."""
-    incumbent = task.incumbent
-    reference = incumbent.solution
-    formulation = Formulation(task.problem, task.outlooks, reference.starts if reference else ())
-    formulation.add_likely_conflicts(task.budget)
+    _solve(task, NEAR, tuned=True)
+
+
+def solve_in_one_model(task: Task) -> None:
+    """Give CP-SAT the whole problem, with its own default parameters and all the workers.
+
+    Conflicts between events less than an hour apart are in the model from the start.
+    """
+    _solve(task, 3600, tuned=False)
+
+
+def _solve(task: Task, margin: int, *, tuned: bool) -> None:
+    incumbent, reference = task.incumbent, task.incumbent.solution
+    starts = reference.starts if reference else ()
+    formulation = Formulation(task.problem, task.outlooks, starts, spare_time=task.spare_time)
+    formulation.add_likely_conflicts(task.budget.share(0.5), margin)
     minimise(
         formulation,
         task.budget,
         incumbent.cost,
+        extra_cost=task.model_rules(formulation) if task.model_rules else 0,
         on_solution=incumbent.offer,
         on_bound=incumbent.raise_bound,
         seed=task.seed,
+        workers=1 if tuned else task.workers,
+        tuned=tuned,
     )
-
-
-def prove(task: Task) -> None:
-    if sum(len(run.operations) for run in task.problem.runs) < 6000:
-        solve_whole(task)

@@ -62,14 +62,25 @@ def _queues(formulation: Formulation) -> Iterator[Queue]:
         for step, indices in enumerate(run.steps[:-1]):
             operations = [run.operations[index] for index in indices]
             holds = [
-                next((c for c in op.claims if not c.instant and not formulation.problem.lanes[c.lane].headway), None)
+                next(
+                    (
+                        c
+                        for c in op.claims
+                        if not c.instant and not formulation.problem.lanes[c.lane].headway
+                    ),
+                    None,
+                )
                 for op in operations
             ]
             slope = min((outlook.slope[index] for index in indices), default=0)
             if slope and all(holds) and run.any_of(step, indices) is True:
                 by_lanes[frozenset(hold.lane for hold in holds if hold)][number] = Passage(
                     ready=run.earliest[step],
-                    duration=min(op.min_duration + hold.release for op, hold in zip(operations, holds, strict=True) if hold),
+                    duration=min(
+                        op.min_duration + hold.release
+                        for op, hold in zip(operations, holds, strict=True)
+                        if hold
+                    ),
                     due=max(outlook.due[index] for index in indices),
                     slope=slope,
                     least_cost=min(outlook.rest[index] for index in indices),

@@ -22,8 +22,6 @@ from railcp.dispatching.task import Task
 from railcp.dispatching.threads import run_together
 from railcp.problem import NEVER, Point, Solution
 
-_SPARE_TIME = 7 * 86_400
-"""A hook may hold a train for longer than any conflict could; `infeasible` means within this."""
 _STEP_WORK = 1.0
 _POLISHING_WORK = 0.4
 
@@ -62,7 +60,7 @@ def _formulate(
 ) -> tuple[Formulation, Expression]:
     assert task.model_rules is not None
     starts = reference.starts if reference else ()
-    formulation = Formulation(task.problem, task.outlooks, starts, frozen, _SPARE_TIME)
+    formulation = Formulation(task.problem, task.outlooks, starts, frozen, task.spare_time)
     formulation.add_likely_conflicts(task.budget)
     if starts:
         formulation.hint(starts)

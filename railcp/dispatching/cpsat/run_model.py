@@ -151,7 +151,11 @@ class RunModel:
 
         So state the least time from each step to the points where the branches part and join.
         """
-        junctions = [step for step, indices in enumerate(self.steps) if len(indices) == 1 and not self._skipping[step]]
+        junctions = [
+            step
+            for step, indices in enumerate(self.steps)
+            if len(indices) == 1 and not self._skipping[step]
+        ]
         for parting, joining in pairwise(junctions):
             if joining - parting <= 2 and not self._skipping[parting + 1]:
                 continue
@@ -170,9 +174,16 @@ class RunModel:
             for index, successor, duration in reversed(edges):
                 until[index] = min(until[index], until[successor] + duration)
             for step in range(parting + 1, joining + 1):
-                possible = [*self.steps[step], *(successor for _, successor in self._skipping[step])]
-                self._model.add(self.times[step] >= self.times[parting] + min(since[each] for each in possible))
-                self._model.add(self.times[joining] >= self.times[step] + min(until[each] for each in possible))
+                possible = [
+                    *self.steps[step],
+                    *(successor for _, successor in self._skipping[step]),
+                ]
+                self._model.add(
+                    self.times[step] >= self.times[parting] + min(since[each] for each in possible)
+                )
+                self._model.add(
+                    self.times[joining] >= self.times[step] + min(until[each] for each in possible)
+                )
 
     def _at_least(self, step: int, value: Callable[[int], int]) -> Iterator[tuple[int, Literal]]:
         """Each value among a step's operations, with a literal that is true if it is reached."""

@@ -33,6 +33,7 @@ def minimise(
     first_only: bool = False,
     seed: int = 0,
     workers: int = 1,
+    tuned: bool = True,
     linearise: bool = False,
 ) -> Answer:
     """Look for the cheapest solution that costs less than `below`.
@@ -54,8 +55,8 @@ def minimise(
         if below < IMPOSSIBLE:
             model.add_linear_constraint(objective, bound, below - 1)
         solver = _solver(seed, workers)
-        solver.parameters.linearization_level = int(linearise)
-        solver.parameters.merge_text_format(__import__("os").environ.get("SAT",""))
+        if tuned:
+            _tune(solver, linearise)
         listener.failed.clear()
         if not first_only:
             solver.best_bound_callback = raise_bound
@@ -97,11 +98,17 @@ def _solver(seed: int, workers: int) -> cp_model.CpSolver:
     parameters.num_workers = workers
     parameters.random_seed = seed % 2**31
     parameters.catch_sigint_signal = False
-    parameters.linearization_level = 0
+    return solver
+
+
+def _tune(solver: cp_model.CpSolver, linearise: bool) -> None:
+    """The linear relaxation knows nothing of orders, so it pays only where there is a queue."""
+    parameters = solver.parameters
+    parameters.linearization_level = int(linearise)
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
     parameters.max_presolve_iterations = 1
-    return solver
+    parameters.merge_text_format(__import__("os").environ.get("SAT", ""))
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

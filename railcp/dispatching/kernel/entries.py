@@ -35,7 +35,7 @@ def extend(s: Schedule, w: Workspace, kept: int, goal: int) -> bool:
         accept(s)
         return True
     undo(s)
-    s.runs[s.nodes[kept].run].cut_at = NONE
+    s.runs[s.nodes[kept].run].cut_at = NONE  # A failed search journals nothing.
     return False
 
 

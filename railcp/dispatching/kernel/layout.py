@@ -36,7 +36,7 @@ class Layout:
     """
 
     def __init__(self, problem: Problem, outlooks: Sequence[Outlook]) -> None:
-        self.problem = problem
+        self.problem, self.outlooks = problem, outlooks
         sizes = (run.operations[-1].step + 2 for run in problem.runs)
         self.roots = list(accumulate(sizes, initial=0))
         self.chains: list[Chain] = []
@@ -52,6 +52,11 @@ class Layout:
 
     def node(self, point: Point) -> int:
         return self.roots[point.run] + 1 + point.step
+
+    @property
+    def has_plan(self) -> bool:
+        """Whether the problem says what to keep to where that costs nothing."""
+        return bool(self._template.operations["planned"].any())
 
     @cached_property
     def chain_numbers(self) -> dict[tuple[int, Chain], int]:

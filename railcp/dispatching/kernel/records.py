@@ -67,7 +67,7 @@ STYLE = _record(
 )
 TALLY = _record(
     u8="random",
-    i8="cost accepted_cost best_cost work moves accepts",
+    i8="cost accepted_cost best_cost work moves",
     i4="queued journalled changed open labels followers pushes round",
 )
 
@@ -96,23 +96,30 @@ class Schedule(NamedTuple):
 
 
 class Mix(NamedTuple):
-    """How the annealing draws its moves. Values up to 1 are chances; others are seconds."""
+    """How the annealing draws its moves: chances, unless stated."""
 
     costly_seed: float = 0.7
-    nearness: float = 30.0
-    focus_pull: float = 0.2
     growth: float = 0.6
-    whole_runs: float = 0.5
-    look_back: float = 1.0
-    longest_push: float = 1800.0
-    pushing: float = 0.8
-    least_push_weight: float = 1.0
-    push_weight_spread: float = 2.0
-    push_bias: float = 1.0
-    noise: float = 50.0
-    noisy: float = 0.1
-    holding: float = 0.5
+    """That the group takes in one more run."""
+    nearness: float = 30.0
+    """Seconds within which one neighbour is about as likely as another."""
+    focus_pull: float = 0.2
+    """The most that a second away from the focus adds to a neighbour's distance."""
     sparing_seed: float = 0.1
+    whole_runs: float = 0.1
+    look_back: float = 0.3
+    """The most that is rerouted before the focus, as a share of the seed's journey."""
+    holding: float = 0.5
+    pushing: float = 0.8
+    longest_push: float = 1800.0
+    """In seconds."""
+    push_weight_spread: float = 2.0
+    """A pushed run may delay others, so its estimated cost is raised by up to this factor."""
+    push_bias: float = 1.0
+    """The most that a push within a run's slack is taken to cost, relative to one past it."""
+    noisy: float = 0.1
+    noise: float = 50.0
+    """The most random cost that is added to a branch."""
 
 
 class Workspace(NamedTuple):
