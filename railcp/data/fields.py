@@ -44,6 +44,7 @@ Name = Annotated[
 ]
 Names = Annotated[tuple[Name, ...], AfterValidator(_distinct)]
 Seconds = Annotated[int, Field(ge=0, le=LATEST_TIME, strict=True)]
+PositiveSeconds = Annotated[int, Field(ge=1, le=LATEST_TIME, strict=True)]
 Time = Annotated[
     int, Field(ge=0, le=LATEST_TIME), BeforeValidator(_as_time, json_schema_input_type=str)
 ]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, model_validator
 
-from railcp.data.fields import Model, Name, Names, Seconds
+from railcp.data.fields import Model, Name, Names, PositiveSeconds, Seconds
 
 if TYPE_CHECKING:
     pass
@@ -47,7 +47,7 @@ class Line(Model):
     to: Name
     tracks: Names = Field(min_length=1)
     blocks: int = Field(1, ge=1, strict=True, description="Above 1, trains follow at `headway`.")
-    headway: Seconds = Field(180, ge=1, description="Seconds between followers, at both ends.")
+    headway: PositiveSeconds = Field(180, description="Seconds between followers, at both ends.")
     clearance: Seconds = Field(0, description="Seconds between two trains on one track.")
 
     @property

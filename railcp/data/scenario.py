@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from railcp.data.fields import Model, Name, Names, Seconds, Time
+from railcp.data.fields import Model, Name, Names, PositiveSeconds, Seconds, Time
 
 
 class Delay(Model):
@@ -87,7 +87,7 @@ class Scenario(Model):
     format: Literal[1] = 1
     name: str = ""
     now: Time | None = Field(None, description="What began before this is fixed.")
-    horizon: Seconds | None = Field(None, ge=1, description="Seconds to plan ahead of `now`.")
+    horizon: PositiveSeconds | None = Field(None, description="Seconds to plan ahead of `now`.")
     disturbances: tuple[Disturbance, ...] = Field((), alias="disturbance")
 
 

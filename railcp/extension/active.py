@@ -13,6 +13,7 @@ from railcp.data.case import Case, PluginUse
 from railcp.errors import InputError, PluginError, did_you_mean
 from railcp.extension.hooks import Hooks, Plugin
 from railcp.extension.registry import Registry, describe
+from railcp.extension.signatures import vet_signatures
 from railcp.files.documents import validate
 
 T = TypeVar("T")
@@ -78,6 +79,7 @@ def activate(use: PluginUse, case: Case, registry: Registry) -> ActivePlugin:
 
 def manager_for(name: str, plugin: object) -> pluggy.PluginManager:
     """Register a plugin, or its class, refusing hooks that would silently never be called."""
+    vet_signatures(name, plugin if isinstance(plugin, type) else type(plugin))
     manager = pluggy.PluginManager("railcp")
     manager.add_hookspecs(Hooks)
     try:
