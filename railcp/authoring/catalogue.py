@@ -11,7 +11,6 @@ from railcp.authoring.schemas import Schema, options_schema
 from railcp.errors import InputError, PluginError, RailcpError
 from railcp.extension.active import HOOK_NAMES, manager_for
 from railcp.extension.registry import Registry, package_of
-from railcp.extension.signatures import vet_signatures
 
 KINDS = ("station", "constraint", "objective", "format", "method")
 
@@ -74,7 +73,6 @@ def _examine(name: str, registry: Registry, sources: list[tuple[str, str]]) -> W
     plugin = registry.load(name)
     if plugin.kind not in KINDS:
         raise PluginError(f"plugin {name!r}: its kind {plugin.kind!r} is not {', '.join(KINDS)}")
-    vet_signatures(name, plugin)
     manager_for(name, plugin)
     hooks = tuple(hook for hook in HOOK_NAMES if hasattr(plugin, hook))
     if not hooks:

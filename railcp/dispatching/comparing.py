@@ -36,7 +36,9 @@ def compare_briefs(
     )
 
 
-def _solve_within(seconds: float, count: int, brief: Brief, method: Method, whole: Supervisor) -> Result:
+def _solve_within(
+    seconds: float, count: int, brief: Brief, method: Method, whole: Supervisor
+) -> Result:
     began = time.monotonic()
     part = replace(
         whole,

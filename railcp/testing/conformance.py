@@ -21,8 +21,6 @@ from railcp.testing.nudging import nudged
 from railcp.testing.trials import Options, Subject, Trial
 
 _PROVED = ("optimal", "infeasible")
-_HOOKS_SPARE_TIME = 7 * 86_400
-"""How long a model hook may hold a train, as in the default search."""
 
 
 class ConformanceError(AssertionError):
@@ -190,20 +188,9 @@ class _Round:
 
 def _cp_sat_alone(task: Task) -> None:
     """The default search hands CP-SAT a plan, which would hide a model that cuts it off."""
-    from railcp.dispatching.cpsat.formulation import Formulation
-    from railcp.dispatching.cpsat.solving import minimise
+    from railcp.dispatching.cpsat.proof import solve_whole
 
-    spare_time = _HOOKS_SPARE_TIME if task.model_rules else 0
-    whole = Formulation(task.problem, task.outlooks, spare_time=spare_time)
-    whole.add_likely_conflicts(task.budget)
-    minimise(
-        whole,
-        task.budget,
-        extra_cost=task.model_rules(whole) if task.model_rules else 0,
-        on_solution=task.incumbent.offer,
-        on_bound=task.incumbent.raise_bound,
-        seed=task.seed,
-    )
+    solve_whole(task)
 
 
 def _require_no_better(verdict: Verdict, results: dict[str, Result]) -> None:

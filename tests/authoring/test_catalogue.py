@@ -87,13 +87,7 @@ def test_a_plugin_is_listed_and_works(cli, install, meeting):
 
 @pytest.mark.parametrize(
     "fault",
-    [
-        *(fault for fault in FAULTS if fault != "default"),
-        pytest.param(
-            "default",
-            marks=pytest.mark.xfail(reason="a solve does not call vet_signatures", strict=True),
-        ),
-    ],
+    FAULTS,
 )
 def test_a_broken_plugin_is_named_and_stops_only_its_users(cli, install, meeting, fault):
     old, new, cause = FAULTS[fault]

@@ -8,33 +8,14 @@ import pytest
 
 import railcp
 from railcp.checking.survey import Survey
-from railcp.dispatching.compiler.compiled import Compiled
-from railcp.dispatching.cpsat import proof
-from railcp.dispatching.cpsat.view import apply_model_rules
 from railcp.extension.briefing import brief_for
 from railcp.extension.registry import Registry
 from railcp.testing import random_case, random_scenario
 from railcp_plugins.constraints.history import History
 from tests.constraints.railway import optimum, using
-from tests.dispatching import test_properties
+from tests.dispatching.test_properties import cp_sat_alone
 
 SEEDS = range(int(os.environ.get("RAILCP_SEEDS", 12)))
-
-
-@pytest.fixture
-def cp_sat_alone(monkeypatch):
-    """The optimum by CP-SAT with no search to help it, under the brief's model hooks too."""
-    minimise = proof.minimise
-
-    def run(brief):
-        def under_hooks(formulation, *arguments, **options):
-            apply_model_rules(Compiled(brief), formulation)
-            return minimise(formulation, *arguments, **options)
-
-        monkeypatch.setattr(proof, "minimise", under_hooks)
-        return test_properties.cp_sat_alone(brief)
-
-    return run
 
 
 def stations(case):
@@ -132,13 +113,13 @@ def brief(case, scenario):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("draw", DRAWS)
-def test_the_search_agrees_with_cp_sat_alone(draw, seed, cp_sat_alone):
+def test_the_search_agrees_with_cp_sat_alone(draw, seed):
     question = drawn(seed, draw)
     assert optimum(*question) == cp_sat_alone(brief(*question))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_constraints_combine(seed, cp_sat_alone):
+def test_constraints_combine(seed):
     question = drawn(seed, *random.Random(seed).sample(DRAWS, 3))
     assert optimum(*question) == cp_sat_alone(brief(*question))
 

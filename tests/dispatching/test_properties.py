@@ -1,6 +1,8 @@
 """On tiny random networks, every way of solving agrees with brute force and the checker."""
 
 import os
+from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -9,6 +11,7 @@ from railcp.checking import check_plan
 from railcp.dispatching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.cpsat.proof import solve_whole
+from railcp.dispatching.cpsat.view import apply_model_rules
 from railcp.dispatching.supervisor import Supervisor
 from railcp.extension.briefing import brief_for
 from railcp.extension.registry import Registry
@@ -42,6 +45,8 @@ def cp_sat_alone(brief):
     """The default search hands CP-SAT the optimum, which would hide a model that cuts it off."""
     compiled = Compiled(brief)
     task = Supervisor(time_limit=60).task(compiled.problem, Budget(60))
+    if brief.model_rules:
+        task = replace(task, model_rules=partial(apply_model_rules, compiled))
     if not task.incumbent.is_settled:
         solve_whole(task)
     assert task.incumbent.is_settled
