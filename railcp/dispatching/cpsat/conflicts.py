@@ -48,6 +48,15 @@ class Separations:
         gap = first.claim.release + self._gaps[lane][second.claim.lane]
         return [Wait(first.end, second.point, gap)]
 
+    def successive(self, uses: Iterable[Use]) -> Iterator[tuple[Use, Use]]:
+        """Each use, with the last one before it on each lane that it conflicts with."""
+        last: dict[int, Use] = {}
+        for use in uses:
+            for crossed in self._gaps[use.claim.lane]:
+                if crossed in last and last[crossed].point.run != use.point.run:
+                    yield last[crossed], use
+            last[use.claim.lane] = use
+
     def near(
         self, uses: Iterable[Use], start: Callable[[Point], int], end: Callable[[Point], int]
     ) -> Iterator[tuple[Use, Use]]:
@@ -65,10 +74,19 @@ class Separations:
             active[lane].append((NEVER if use.final and not instant else end(use.end) + reach, use))
 
 
+def uses_in(problem: Problem, starts: Iterable[Start]) -> list[Use]:
+    operations = ((run, problem.runs[run].operations[index]) for _, run, index in starts)
+    return [
+        Use(Point(run, op.step), claim, not op.successors)
+        for run, op in operations
+        for claim in op.claims
+    ]
+
+
 def encounters(
-    problem: Problem, starts: Sequence[Start], runs: Collection[int], margin: int = 0
+    problem: Problem, starts: Sequence[Start], runs: Collection[int]
 ) -> list[tuple[int, int]]:
-    """The pairs of one of `runs` and an outsider that come within `margin` of a conflict.
+    """The pairs of one of `runs` and an outsider that touch or overlap on a lane.
 
     Overlaps come before mere touches, those that can cost before the rest, and then by time.
     """
@@ -78,19 +96,14 @@ def encounters(
     def time(point: Point) -> int:
         return times[point.run][point.step]
 
-    uses = [
-        Use(Point(run, operation.step), claim, not operation.successors)
-        for _, run, index in starts
-        for operation in (problem.runs[run].operations[index],)
-        for claim in operation.claims
-    ]
+    uses = uses_in(problem, starts)
     priced = [last_priced_step(run) for run in problem.runs]
     found = []
-    for one, other in separations.near(uses, time, lambda point: time(point) + margin):
+    for one, other in separations.near(uses, time, time):
         if (one.point.run in runs) != (other.point.run in runs):
             waits = separations.waits(one, other)
             overlap = min((time(b) - time(a) - gap for a, b, gap in waits or ()), default=-1)
-            if overlap <= margin:
+            if overlap <= 0:
                 free = any(use.point.step > priced[use.point.run] for use in (one, other))
                 found.append(
                     (overlap >= 0, free, time(other.point), one.point.run, other.point.run)

@@ -7,7 +7,7 @@ from itertools import product
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from railcp.dispatching.budget import Budget
-from railcp.dispatching.cpsat.conflicts import Separations, Use, last_priced_step
+from railcp.dispatching.cpsat.conflicts import Separations, Use, last_priced_step, uses_in
 from railcp.dispatching.cpsat.run_model import RunModel
 from railcp.dispatching.cpsat.types import Expression, Literal
 from railcp.dispatching.outlook import IMPOSSIBLE, Outlook, step_times
@@ -71,14 +71,15 @@ class Formulation:
         return self.runs[use.point.run].any_of(use.point.step, self.uses[use.point][use])
 
     def add_likely_conflicts(
-        self, budget: Budget, margin: int = NEAR, *, narrow_only: bool = False
+        self, budget: Budget, margin: int = NEAR, *, for_bounds: bool = False
     ) -> None:
         """Add the conflicts that could arise between the earliest times and the reference's.
 
-        `narrow_only` leaves out places with many tracks, which seldom matter to a bound.
+        `for_bounds` leaves out what seldom matters to a bound: places with many tracks, and the
+        steps after a run's last cost.
         """
         expected = step_times(self.problem, self._reference)
-        horizons = [last_priced_step(run) for run in self.problem.runs]
+        horizons = [last_priced_step(run) if for_bounds else NEVER for run in self.problem.runs]
 
         def start(point: Point) -> int:
             return self.runs[point.run].earliest[point.step]
@@ -89,12 +90,16 @@ class Formulation:
         uses = [
             use
             for point, made in self.uses.items()
-            if point.step <= horizons[point.run] and not (narrow_only and self._is_wide(point))
+            if point.step <= horizons[point.run] and not (for_bounds and self._is_wide(point))
             for use in made
         ]
         for one, other in self.separations.near(uses, start, end):
             if budget.is_spent():
                 break
+            if not (one.point.run in self._frozen and other.point.run in self._frozen):
+                self.separate(one.point, other.point)
+        frozen = (start for start in self._reference if start.run in self._frozen)
+        for one, other in self.separations.successive(uses_in(self.problem, frozen)):
             self.separate(one.point, other.point)
 
     def separate(self, one: Point, other: Point) -> None:
@@ -102,15 +107,19 @@ class Formulation:
         one, other = min(one, other), max(one, other)
         if (one, other) in self.orders:
             return
-        order = self.orders[one, other] = self.model.new_bool_var("")
         if one.run in self._frozen and other.run in self._frozen:
-            self.model.add(order == self._was_before(one, other))
+            order = self.orders[one, other] = self.model.new_constant(
+                int(self._was_before(one, other))
+            )
+        else:
+            order = self.orders[one, other] = self.model.new_bool_var("")
         for mine, theirs in product(self.uses[one], self.uses[other]):
             if self.separations.conflict(mine, theirs):
                 both = [self.present(mine), self.present(theirs)]
                 self._enforce(mine, theirs, [*both, order])
                 self._enforce(theirs, mine, [*both, ~order])
-        self._link_orders(one, other)
+        if one.run not in self._frozen or other.run not in self._frozen:
+            self._link_orders(one, other)
 
     def hint(self, starts: Sequence[Start]) -> None:
         """Suggest a solution's times and paths. Call it once: a variable takes one hint."""

@@ -83,7 +83,7 @@ class GroupProof:
                 else budget.share(0.6 if budget.left() > 4 else 1)
             )
             formulation = Formulation(problem, outlooks, alone.starts)
-            formulation.add_likely_conflicts(part, narrow_only=True)
+            formulation.add_likely_conflicts(part, for_bounds=True)
             has_queue = add_longest_queue(
                 formulation, (alone.cost - sum(each.cost for each in outlooks)) // 3
             )

@@ -12,17 +12,17 @@ from functools import partial
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from railcp.dispatching.budget import Budget
-from railcp.dispatching.cpsat.conflicts import Separations, Use
+from railcp.dispatching.cpsat.conflicts import Separations, uses_in
 from railcp.dispatching.cpsat.formulation import Formulation
 from railcp.dispatching.cpsat.proof import solve_whole
 from railcp.dispatching.cpsat.solving import minimise
 from railcp.dispatching.cpsat.types import Expression
 from railcp.dispatching.incumbent import Incumbent
-from railcp.dispatching.outlook import cost_at, step_times
+from railcp.dispatching.outlook import run_costs, step_times
 from railcp.dispatching.task import Task
 from railcp.dispatching.thinning import thinned
 from railcp.dispatching.threads import run_together
-from railcp.problem import NEVER, Point, Solution
+from railcp.problem import NEVER, Solution
 
 _SPACINGS = (0, 270, 810, 2430)
 _LEEWAY = 3600
@@ -147,15 +147,9 @@ def _improve_in_parts(task: Task, candidate: Solution | None, seed: int) -> None
 def _related_runs(task: Task, solution: Solution, size: int, chance: random.Random) -> set[int]:
     """A run that pays more than it would alone, and some that come close to it."""
     runs = task.problem.runs
-    excess = [1 - outlook.cost for outlook in task.outlooks]
-    uses = []
-    for time, run, index in solution.starts:
-        operation = runs[run].operations[index]
-        excess[run] += cost_at(operation, time)
-        uses += [
-            Use(Point(run, operation.step), claim, not operation.successors)
-            for claim in operation.claims
-        ]
+    costs = run_costs(task.problem, solution.starts)
+    excess = [1 + cost - outlook.cost for cost, outlook in zip(costs, task.outlooks, strict=True)]
+    uses = uses_in(task.problem, solution.starts)
     times = step_times(task.problem, solution.starts)
     near = Separations(task.problem).near(
         uses,
