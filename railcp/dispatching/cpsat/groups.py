@@ -23,6 +23,7 @@ from railcp.problem import Problem, Solution, Start
 _ANNEALING_WORK_PER_RUN = 0.001
 _PASSING_WORK = 0.3
 """For CP-SAT on a group that is going to grow anyway: it can only raise the bound for now."""
+_LEAST_WORK = 0.02
 _MOST_STEPS = 1_200
 """CP-SAT gets nowhere with a group of more steps than this."""
 
@@ -41,9 +42,9 @@ class GroupProof:
         self._task = task
         self._groups = [Group([run], outlook.cost) for run, outlook in enumerate(task.outlooks)]
 
-    def run(self, budget: Budget) -> bool:
-        """Raise the incumbent's bound. False if a proof is out of reach."""
-        while not budget.is_spent():
+    def run(self, budget: Budget) -> None:
+        """Raise the incumbent's bound, until the budget ends or a proof is out of reach."""
+        while budget.left() > _LEAST_WORK:
             best = self._task.incumbent.solution
             assert best is not None
             costs = run_costs(self._task.problem, best.starts)
@@ -52,14 +53,13 @@ class GroupProof:
             ]
             if not open_groups:
                 if not self._join_shared_costs(best.starts, range(len(costs))):
-                    return False
+                    return
                 continue
             group = min(open_groups, key=lambda each: (each.attempts, len(each.runs)))
             steps = sum(self._task.problem.runs[run].operations[-1].step for run in group.runs)
             if steps > _MOST_STEPS:
-                return False
-            self._work_on(group, best, budget)
-        return True
+                return
+            self._work_on(group, best, budget.share(1 if len(open_groups) == 1 else 0.5))
 
     def _problem(self, group: Group) -> Problem:
         problem = restricted(self._task.problem, group.runs)
@@ -77,11 +77,7 @@ class GroupProof:
         paid = total_cost(problem, starts)
         alone = self._annealed(problem, outlooks, Solution(starts, paid), group.bound, budget)
         if alone.cost > group.bound:
-            part = (
-                budget.part(_PASSING_WORK)
-                if alone.cost < paid
-                else budget.share(0.6 if budget.left() > 4 else 1)
-            )
+            part = budget.part(_PASSING_WORK) if alone.cost < paid else budget
             formulation = Formulation(problem, outlooks, alone.starts)
             formulation.add_likely_conflicts(part, for_bounds=True)
             has_queue = add_longest_queue(

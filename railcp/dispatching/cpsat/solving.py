@@ -108,7 +108,9 @@ def _tune(solver: cp_model.CpSolver, linearise: bool) -> None:
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
     parameters.max_presolve_iterations = 1
-    parameters.merge_text_format(__import__("os").environ.get("SAT", ""))
+    # These two probe every literal, and each probe walks the length of a train's run.
+    parameters.use_sat_inprocessing = False
+    parameters.auto_detect_greater_than_at_least_one_of = False
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
