@@ -1,0 +1,1 @@
+"""Baselines to measure the default search against."""
