@@ -109,13 +109,13 @@ class Mix(NamedTuple):
     whole_runs: float = 0.1
     look_back: float = 0.3
     """The most that is rerouted before the focus, as a share of the seed's journey."""
-    holding: float = 0.5
-    pushing: float = 0.8
-    longest_push: float = 1800.0
+    holding: float = 0.25
+    pushing: float = 0.95
+    longest_push: float = 6000.0
     """In seconds."""
     push_weight_spread: float = 2.0
     """A pushed run may delay others, so its estimated cost is raised by up to this factor."""
-    push_bias: float = 1.0
+    push_bias: float = 2.0
     """The most that a push within a run's slack is taken to cost, relative to one past it."""
     noisy: float = 0.1
     noise: float = 50.0
