@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint install
+.PHONY: demo test lint bench install
 
 demo: $(INSTALLED)
 	$(BIN)/railcp solve norrkoping --scenario 1
@@ -17,6 +17,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# For example: make bench BENCH="--all --no-baselines"
+bench: $(INSTALLED)
+	$(BIN)/python benchmarks/dispatching.py $(BENCH)
 
 install: $(INSTALLED)
 

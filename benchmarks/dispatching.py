@@ -41,7 +41,16 @@ class Measurement(NamedTuple):
 def measure(subject: Subject, *options: str) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         plan = str(Path(folder, "plan"))
-        command = [*RAILCP, "solve", subject.case, *subject.options, *options, "--json", "--out", plan]
+        command = [
+            *RAILCP,
+            "solve",
+            subject.case,
+            *subject.options,
+            *options,
+            "--json",
+            "--out",
+            plan,
+        ]
         began = time.monotonic()
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as solve:
             output = solve.stdout.read()
@@ -66,7 +75,12 @@ def displib(everything: bool) -> list[Subject]:
         return []
     with (DISPLIB / "best_known.csv").open() as table:
         return [
-            Subject(row["instance"], str(DISPLIB / "problems" / f"{row['instance']}.json"), (), int(row["best_known"]))
+            Subject(
+                row["instance"],
+                str(DISPLIB / "problems" / f"{row['instance']}.json"),
+                (),
+                int(row["best_known"]),
+            )
             for row in csv.DictReader(table)
             if everything or row["quick"] == "yes"
         ]
@@ -77,7 +91,10 @@ def scenarios(case: str = "norrkoping") -> list[Subject]:
 
 
 def print_row(cells: Iterable[object]) -> None:
-    shown = ("–" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    shown = (
+        "–" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell)
+        for cell in cells
+    )
     click.echo(f"| {' | '.join(shown)} |")
 
 
@@ -87,8 +104,20 @@ def print_header(*titles: str) -> None:
     print_row(["---"] * len(titles))
 
 
-def print_table(subjects: Sequence[Subject], options: Sequence[str], baselines: Sequence[str]) -> None:
-    print_header("Problem", "Objective", "Ratio", "Bound", "First, s", "Best, s", "Total, s", "MB", *baselines)
+def print_table(
+    subjects: Sequence[Subject], options: Sequence[str], baselines: Sequence[str]
+) -> None:
+    print_header(
+        "Problem",
+        "Objective",
+        "Ratio",
+        "Bound",
+        "First, s",
+        "Best, s",
+        "Total, s",
+        "MB",
+        *baselines,
+    )
     ratios = defaultdict(list)
     for subject in subjects:
         report, seconds, megabytes = measure(subject, *options)
@@ -98,10 +127,14 @@ def print_table(subjects: Sequence[Subject], options: Sequence[str], baselines: 
                 value := report["objective"] / subject.best_known
             )
             ratio = f"{value:.3f}"
-        others = [measure(subject, *options, "--method", name).report["objective"] for name in baselines]
+        others = [
+            measure(subject, *options, "--method", name).report["objective"] for name in baselines
+        ]
         bound = "proved" if report["status"] == "optimal" else report["bound"]
         times = report["first_plan_seconds"], report["best_plan_seconds"], seconds
-        print_row([subject.name, report["objective"], ratio, bound, *times, round(megabytes), *others])
+        print_row(
+            [subject.name, report["objective"], ratio, bound, *times, round(megabytes), *others]
+        )
     if ratios:
         print_header("Family", "Problems", "Mean ratio")
         for family, values in ratios.items():
@@ -109,17 +142,23 @@ def print_table(subjects: Sequence[Subject], options: Sequence[str], baselines: 
 
 
 @click.command(help=__doc__)
-@click.option("--all", "everything", is_flag=True, help="All 43 DISPLIB problems, not the quick 12.")
+@click.option(
+    "--all", "everything", is_flag=True, help="All 43 DISPLIB problems, not the quick 12."
+)
 @click.option("--only", default="", metavar="REGEX", help="Only the problems whose names match.")
 @click.option("--time-limit", default="30", show_default=True)
 @click.option("--workers", default="2", show_default=True)
 @click.option("--baselines/--no-baselines", default=True, help="Run the baseline methods too.")
 @click.option("--case", default="norrkoping", help="A variant of the Norrköping case.")
-def main(everything: bool, only: str, time_limit: str, workers: str, baselines: bool, case: str) -> None:
+def main(
+    everything: bool, only: str, time_limit: str, workers: str, baselines: bool, case: str
+) -> None:
     measure(scenarios()[1], "--time-limit", "1")  # Compiles the kernels, if need be.
     for subjects in (displib(everything), scenarios(case)):
         if chosen := [subject for subject in subjects if re.search(only, subject.name)]:
-            print_table(chosen, ["--time-limit", time_limit, "--workers", workers], BASELINES * baselines)
+            print_table(
+                chosen, ["--time-limit", time_limit, "--workers", workers], BASELINES * baselines
+            )
 
 
 if __name__ == "__main__":

@@ -105,8 +105,8 @@ class Mix(NamedTuple):
     """Seconds within which one neighbour is about as likely as another."""
     focus_pull: float = 0.2
     """The most that a second away from the focus adds to a neighbour's distance."""
-    sparing_seed: float = 0.1
-    whole_runs: float = 0.1
+    sparing_seed: float = 0.2
+    whole_runs: float = 0.2
     look_back: float = 0.3
     """The most that is rerouted before the focus, as a share of the seed's journey."""
     holding: float = 0.25
