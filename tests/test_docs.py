@@ -17,7 +17,9 @@ def test_links_lead_to_files(page):
 
 
 def test_the_readmes_commands_run(cli):
-    commands = re.findall(r"^railcp (\w+ .*--.*|plugin new .*)$", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
+    commands = re.findall(
+        r"^railcp (\w+ .*--.*|plugin new .*)$", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE
+    )
     assert len(commands) >= 3
     for command in commands:
         cli(*shlex.split(command))

@@ -7,6 +7,12 @@ import pytest
 
 import railcp
 from railcp import Delay, Scenario
+from railcp.api import open_question
+from railcp.dispatching.annealer import Annealer
+from railcp.dispatching.compiler.compiled import Compiled
+from railcp.dispatching.kernel.layout import Layout
+from railcp.dispatching.outlook import outlook_of
+from railcp.extension.registry import Registry
 from railcp.testing import corridor, train
 
 CASE = corridor(
@@ -29,10 +35,16 @@ def test_the_past_is_as_the_previous_plan_had_it():
 
 
 def test_a_plan_that_still_holds_is_the_first_plan():
-    first = railcp.solve("norrkoping", 19, work_limit=6)
-    again = railcp.solve("norrkoping", 19, start_from=first.plan, work_limit=0.001)
-    assert again.objective <= first.objective
-    assert railcp.solve("norrkoping", 19, work_limit=0.001).objective > first.objective
+    def first_cost(previous):
+        problem = Compiled(
+            open_question("norrkoping", 19, None, Registry(), None, previous)
+        ).problem
+        annealer = Annealer(Layout(problem, [outlook_of(run) for run in problem.runs]), seed=0)
+        assert annealer.construct(1, lambda: False)
+        return annealer.cost
+
+    good = railcp.solve("norrkoping", 19, work_limit=1)
+    assert first_cost(good.plan) == good.objective < first_cost(None)
 
 
 def test_a_plan_of_other_trains_is_refused():
