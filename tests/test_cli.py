@@ -95,3 +95,12 @@ def test_help_imports_nothing_heavy():
         "import sys, railcp.cli; print({'numba', 'ortools', 'pandas', 'pydantic'} & {*sys.modules})"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_time_after_midnight_is_not_taken_for_the_morning_before(cli, meeting):
+    Path("trains.csv").write_text("train,station,arrival,departure\n1,A,,23:55\n1,B,00:05,\n")
+    closure = '[[disturbance]]\nkind = "closure"\nstation = "B"\ntrack = "1"\nstart = "{}"\n'
+    Path("shut.toml").write_text(closure.format("0:01"))
+    assert "write 24:01" in cli("solve", meeting, "--scenario", "shut.toml", exit_code=2).stderr
+    Path("shut.toml").write_text(closure.format("24:01"))
+    assert cli("solve", meeting, "--scenario", "shut.toml", "--json")["objective"] == 0

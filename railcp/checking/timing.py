@@ -149,12 +149,16 @@ def _ends_a_stop(survey: Survey, event: Event) -> bool:
 
 
 def fixed_times(survey: Survey) -> Iterator[Breach]:
-    """What began before `now` keeps its time, and nothing else happens before `now`."""
+    """What began before `now` keeps its time, and nothing else is moved into the past."""
     for event in survey.events:
         time, planned = survey.plan.time(event), survey.expected.time(event)
         if event in survey.fixed and time != planned:
             why = f"but that has already happened, at {survey.clock(planned)}"
-        elif event not in survey.fixed and event not in survey.handovers and time < survey.now:
+        elif (
+            event not in survey.fixed
+            and event not in survey.handovers
+            and time < min(survey.now, planned)
+        ):
             why = f"{survey.now - time} s in the past: it is now {survey.clock(survey.now)}"
         else:
             continue

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta, timezone
 from itertools import groupby
 from typing import NamedTuple
@@ -20,6 +20,7 @@ _DATED = re.compile(
 )
 _YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4} .+")
 _LONGEST_TEXT = 60
+_NEARBY = 3 * 3600
 
 
 class Stretch(NamedTuple):
@@ -38,6 +39,8 @@ class Clock:
     """When second 0 is, if the timetable has dates."""
     stretches: tuple[Stretch, ...] = ()
     """Only where the UTC offset changes, which it does somewhere between two stretches."""
+    span: tuple[int, int] = field(default=(0, 0), compare=False)
+    """The timetable's first and last times."""
 
     @classmethod
     def covering(cls, moments: Iterable[datetime], midnight: datetime | None = None) -> "Clock":
@@ -54,7 +57,17 @@ class Clock:
 
     def parse(self, value: object) -> int:
         """Seconds after the first midnight. Raises ValueError with the cause."""
-        return self.seconds(parse_moment(value))
+        moment = parse_moment(value)
+        seconds, (first, last) = self.seconds(moment), self.span
+        fits_next_day = (
+            last >= DAY and 0 < seconds < first - _NEARBY and seconds + DAY < last + _NEARBY
+        )
+        if isinstance(moment, int) and fits_next_day:
+            raise ValueError(
+                f"{value} is long before the first train, on the timetable's first day; "
+                f"for after midnight write {self.format(seconds + DAY)}"
+            )
+        return seconds
 
     def seconds(self, moment: int | datetime) -> int:
         """Where a result of `parse_moment` falls on this clock. Raises ValueError."""

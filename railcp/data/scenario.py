@@ -1,8 +1,8 @@
 """What has gone wrong, when, and how far ahead to plan."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AliasChoices, Field, model_validator
 
 from railcp.data.fields import Model, Name, Names, PositiveSeconds, Seconds, Time
 
@@ -15,7 +15,7 @@ class Delay(Model):
     seconds: Seconds = Field(description="Added to the planned running or dwell time there.")
     from_: Name | None = Field(None, alias="from")
     to: Name | None = None
-    at: Name | None = None
+    at: Name | None = Field(None, validation_alias=AliasChoices("at", "station"))
     visit: int = Field(1, ge=1, strict=True, description="Which time the train comes there.")
 
     @model_validator(mode="after")
@@ -68,9 +68,19 @@ class TrackClosure(_Period):
     kind: Literal["closure"] = "closure"
     from_: Name | None = Field(None, alias="from")
     to: Name | None = None
-    at: Name | None = None
+    at: Name | None = Field(None, validation_alias=AliasChoices("at", "station"))
     tracks: Names = Field((), description="Default: all of them.")
     let_clear: bool = Field(False, description="A train that is there at `now` may still leave.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_track(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "track" in given and "tracks" not in given:
+            return {
+                "tracks": [given["track"]],
+                **{key: given[key] for key in given if key != "track"},
+            }
+        return given
 
     @model_validator(mode="after")
     def _names_one_place(self) -> Self:

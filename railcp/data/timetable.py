@@ -1,7 +1,7 @@
 """Trains and their calls. A plan is a timetable too, with every track filled in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from railcp.data.clock import Clock
@@ -63,6 +63,11 @@ class Timetable:
     trains: Mapping[str, Train]
     """By id, in the order of the file."""
     clock: Clock = field(default_factory=Clock)
+
+    def __post_init__(self) -> None:
+        first = min((train.calls[0].arrival for train in self.trains.values()), default=0)
+        last = max((train.calls[-1].departure for train in self.trains.values()), default=0)
+        object.__setattr__(self, "clock", replace(self.clock, span=(first, last)))
 
     def call(self, event: Event) -> Call:
         return self.trains[event.train].calls[event.call]

@@ -32,13 +32,13 @@ def clash_in_problem(problem: Problem, budget: Budget) -> Clash:
     )
     problem = restricted(problem, runs)
     sites = _clashing_sites(problem, budget)
-    return _clash([run.name for run in problem.runs], sites or [("", "time-bounds")])
+    return _clash([run.name for run in problem.runs], sites or [("", "time-bounds")], budget)
 
 
 def clash_in_brief(brief: Brief, budget: Budget) -> Clash:
     compiled = Compiled(brief)
     if brief.model_rules and not _is_infeasible(compiled.problem, budget):
-        return _clash([], [("", rule.name) for rule in brief.model_rules])
+        return _clash([], [("", rule.name) for rule in brief.model_rules], budget)
     runs = _shrink(
         range(len(compiled.vehicles)),
         lambda kept: _is_infeasible(restricted(compiled.problem, kept), budget),
@@ -68,7 +68,7 @@ def clash_in_brief(brief: Brief, budget: Budget) -> Clash:
     sites += _clashing_sites(problem_with(causes, now), budget)
     if now is not None and not _is_infeasible(problem_with(causes, None), budget):
         sites.append(("", "fixed"))
-    return _clash(list(trains), sites or [("", "track")])
+    return _clash(list(trains), sites or [("", "track")], budget)
 
 
 def _dated(disturbance: Disturbance, brief: Brief) -> Disturbance:
@@ -158,13 +158,21 @@ def _shrink(items: Sequence[T], still_clash: Callable[[Sequence[T]], bool]) -> l
     return kept
 
 
-def _clash(trains: Sequence[str], sites: Sequence[tuple[str, str]]) -> Clash:
+def _clash(trains: Sequence[str], sites: Sequence[tuple[str, str]], budget: Budget) -> Clash:
     sites = list(dict.fromkeys(sites))
     who = "The trains" if not trains else f"Train{'s' * (len(trains) > 1)} {', '.join(trains)}"
     what = ", ".join(f"`{rule}` at {place}" if place else f"`{rule}`" for place, rule in sites)
+    advice = ""
+    if budget.is_spent():
+        advice = " Time ran out before this list was narrowed down."
+    elif any(rule == "closure" for _, rule in sites):
+        advice = (
+            " Every train must reach its last station, so a closure in its way needs an `end`; "
+            "`let_clear = true` spares a train that is already there."
+        )
     return Clash(
         trains=tuple(trains),
         places=tuple(dict.fromkeys(place for place, _ in sites if place)),
         rules=tuple(dict.fromkeys(rule for _, rule in sites)),
-        message=f"{who} cannot keep {'all of ' * (len(sites) > 1)}{what}.",
+        message=f"{who} cannot keep {'all of ' * (len(sites) > 1)}{what}.{advice}",
     )

@@ -1,5 +1,6 @@
 """What each train can hope for if it has the railway to itself."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -74,6 +75,21 @@ def cost_of_an_hour(problem: Problem) -> int:
             each.once + 3600 * each.per_second for costs in by_step.values() for each in costs
         )
     return cost
+
+
+def end_of_time(problem: Problem) -> int:
+    """No earliest schedule runs past this, even if its events all wait for each other."""
+    gaps = [max(each.one_first, each.other_first) for each in problem.crossings]
+    gaps += [lane.headway for lane in problem.lanes] + [link.gap for link in problem.links]
+    widest, total, last_bound = max(gaps, default=0), 0, 0
+    for run in problem.runs:
+        longest: dict[int, int] = defaultdict(int)
+        for op in run.operations:
+            release = max((claim.release for claim in op.claims), default=0)
+            longest[op.step] = max(longest[op.step], op.min_duration + release + widest)
+            last_bound = max(last_bound, op.earliest if op.earliest < NEVER else 0)
+        total += sum(longest.values())
+    return last_bound + total
 
 
 def outlook_of(run: Run) -> Outlook:

@@ -13,16 +13,16 @@ from railcp.dispatching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.outcome import Status
-from railcp.dispatching.outlook import cost_of_an_hour, total_cost
+from railcp.dispatching.outlook import IMPOSSIBLE, cost_of_an_hour, end_of_time, total_cost
 from railcp.dispatching.priorities import carried_over, dominance
 from railcp.dispatching.result import Result
 from railcp.dispatching.subproblem import keeping_to
 from railcp.dispatching.supervisor import Supervisor
 from railcp.dispatching.task import Task
-from railcp.errors import InternalError, PluginError
+from railcp.errors import InputError, InternalError, PluginError
 from railcp.extension.hooks import ForeignCase
 from railcp.files.plan_table import format_plan
-from railcp.problem import Solution, Start
+from railcp.problem import NEVER, Problem, Solution, Start
 
 Method = Callable[[Task], None]
 
@@ -43,6 +43,7 @@ def solve_foreign(
         if incumbent.is_settled:
             from railcp.dispatching.diagnosis import clash_in_problem
 
+            _require_room(problem)
             clash = supervisor.explain(partial(clash_in_problem, problem), budget)
         return _without_plan(incumbent, supervisor, clash=clash)
     text = case.write(incumbent.solution)
@@ -76,6 +77,7 @@ def solve_brief(brief: Brief, method: Method, supervisor: Supervisor) -> Result:
         if task.incumbent.is_settled:
             from railcp.dispatching.diagnosis import clash_in_brief
 
+            _require_room(compiled.problem)
             clash = supervisor.explain(partial(clash_in_brief, brief), budget)
         return _without_plan(task.incumbent, supervisor, clash=clash, situation=brief.situation)
 
@@ -129,6 +131,16 @@ def _task(compiled: Compiled, supervisor: Supervisor, budget: Budget) -> Task:
     from railcp.dispatching.cpsat.view import apply_model_rules
 
     return replace(task, model_rules=partial(apply_model_rules, compiled))
+
+
+def _require_room(problem: Problem) -> None:
+    """Finding no plan proves nothing if a plan's times or cost might not fit the integers."""
+    end = end_of_time(problem)
+    if end >= NEVER or cost_of_an_hour(problem) * (end // 3600 + 1) >= IMPOSSIBLE:
+        raise InputError(
+            "the problem is too large: it has no plan with times below 2^31 and a cost below 2^46; "
+            "use smaller times or weights"
+        )
 
 
 def _first_level(scale: int, cost: int) -> int:

@@ -142,7 +142,9 @@ class BruteForce:
         held = own[-1] if own else None
         ready = max(clock, self._free_to_leave(journey, event, held, others))
         if event >= journey.fixed:
-            ready = max(ready, journey.not_before[event], self.situation.now)
+            ready = max(
+                ready, journey.not_before[event], min(self.situation.now, journey.planned[event])
+            )
         for taken in self._next_stays(journey, event, held):
             soonest = max(ready, self._free_to_enter(taken, others))
             times = {soonest} | {
@@ -165,6 +167,9 @@ class BruteForce:
                     line = self.network.line(stay.origin, stay.destination)
                     times |= {stay.start + line.headway, (stay.end or 0) + line.clearance}
             times.add(self.situation.now)
+            times.update(
+                time for each in self.journeys for time in each.planned if time < self.situation.now
+            )
         return times
 
     def _next_stays(self, journey, event, held):

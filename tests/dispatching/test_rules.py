@@ -157,3 +157,8 @@ def test_a_closure_under_a_train_is_infeasible_unless_it_may_clear():
 
 def test_nothing_to_plan_is_optimal():
     assert optimum(corridor(EAST), now="20:00").objective == 0
+
+
+def test_a_small_delay_in_the_past_stays_small():
+    delay = Delay(train="east", from_="A", to="B", seconds=60)
+    assert optimum(corridor(EAST), delay, now="10:18").objective == 60

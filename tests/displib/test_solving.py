@@ -56,3 +56,14 @@ def test_an_exit_keeps_its_resource_for_ever(tmp_path):
     )
     result = railcp.solve(path)
     assert (result.status, result.objective) == ("optimal", 20)
+
+
+def test_times_past_the_limit_are_refused_not_called_infeasible(tmp_path):
+    slow = [
+        {"min_duration": 10**9, "resources": [{"resource": "r"}], "successors": [1]},
+        {"min_duration": 0, "successors": []},
+    ]
+    path = tmp_path / "slow.json"
+    path.write_text(json.dumps({"trains": [slow] * 3, "objective": []}))
+    with pytest.raises(railcp.InputError, match="too large"):
+        railcp.solve(path)

@@ -13,7 +13,7 @@ from railcp.dispatching.compiler.options import TrainOptions
 from railcp.dispatching.compiler.run_builder import RunBuilder
 from railcp.dispatching.compiler.terms import TrainTerms, fix_history, position
 from railcp.errors import InputError
-from railcp.problem import Link, Peak, Point, Problem, Run, Solution
+from railcp.problem import NEVER, Link, Operation, Peak, Point, Problem, Run, Solution
 
 
 class Compiled:
@@ -43,7 +43,7 @@ class Compiled:
             runs,
             self._infrastructure.lanes,
             self._infrastructure.crossings,
-            list(self._links()),
+            list(self._links(runs)),
             list(self._peaks()),
         )
 
@@ -123,7 +123,7 @@ class Compiled:
         self.tracks.append(builder.tracks)
         return Run("+".join(train.id for train in trains), builder.operations)
 
-    def _links(self) -> Iterator[Link]:
+    def _links(self, runs: Sequence[Run]) -> Iterator[Link]:
         timetable = self.brief.situation.timetable
         for fact, weight in self._weighted():
             if not isinstance(fact, facts.Precedence):
@@ -133,7 +133,9 @@ class Compiled:
             if first.run != second.run and penalty != 0:
                 at = timetable.call(fact.second).station
                 yield Link(first, second, fact.seconds, penalty, fact.rule, at)
-            elif first.run == second.run and (fact.seconds or second < first):
+            elif first.run == second.run and not _is_sure(
+                runs[first.run], first, second, fact.seconds
+            ):
                 raise InputError(
                     f"rule {fact.rule!r}: trains {fact.first.train} and {fact.second.train} are "
                     "one vehicle, so only their turnaround can make one wait for the other"
@@ -144,3 +146,15 @@ class Compiled:
             if isinstance(fact, facts.WorstDelayCost) and weight * fact.per_second and fact.due:
                 due = [(self.point(event), time) for event, time in fact.due]
                 yield Peak(due, fact.per_second * weight)
+
+
+def _is_sure(run: Run, first: Point, second: Point, seconds: int) -> bool:
+    """Whether a run cannot help reaching `second` at least so long after `first`."""
+    steps: dict[int, list[Operation]] = defaultdict(list)
+    for operation in run.operations:
+        steps[operation.step].append(operation)
+    between = (steps[step] for step in range(first.step, second.step))
+    running = sum(min((op.min_duration for op in step), default=0) for step in between)
+    soonest = min((op.earliest for op in steps[second.step]), default=NEVER)
+    waiting = soonest - max((op.latest for op in steps[first.step]), default=0)
+    return first <= second and max(running, waiting) >= seconds

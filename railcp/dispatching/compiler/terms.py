@@ -65,13 +65,15 @@ class TrainTerms:
         self._own = own
 
     def fix(self, count: int) -> None:
-        """The first `count` events have happened, and the rest are still to come."""
+        """The first `count` events have happened, and the rest may move, but not into the past."""
         self.fixed = count
         for at in range(self.own_events):
             if at < count:
                 self.earliest[at] = self.latest[at] = self._expected[at]
             else:
-                self.earliest[at] = max(self.earliest[at], self._situation.now)
+                self.earliest[at] = max(
+                    self.earliest[at], min(self._situation.now, self._expected[at])
+                )
         self._apply_facts(self._own)
 
     def is_history(self, at: int) -> bool:

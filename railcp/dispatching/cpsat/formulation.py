@@ -10,7 +10,7 @@ from railcp.dispatching.budget import Budget
 from railcp.dispatching.cpsat.conflicts import Separations, Use, last_priced_step, uses_in
 from railcp.dispatching.cpsat.run_model import RunModel
 from railcp.dispatching.cpsat.types import Expression, Literal
-from railcp.dispatching.outlook import IMPOSSIBLE, Outlook, step_times
+from railcp.dispatching.outlook import IMPOSSIBLE, Outlook, end_of_time, step_times
 from railcp.problem import NEVER, Point, Problem, Start
 
 Pair = tuple[Point, Point]
@@ -45,7 +45,7 @@ class Formulation:
         paths: dict[int, set[int]] = defaultdict(set)
         for _, run, index in reference:
             paths[run].add(index)
-        end = min(NEVER - 1, _end_of_time(problem) + spare_time)
+        end = min(NEVER - 1, end_of_time(problem) + spare_time)
         self.runs = [
             RunModel(
                 self.model,
@@ -210,18 +210,3 @@ class Formulation:
 
 def _possible(outlook: Outlook) -> set[int]:
     return {index for index, earliest in enumerate(outlook.earliest) if earliest < NEVER}
-
-
-def _end_of_time(problem: Problem) -> int:
-    """No earliest schedule runs past this, even if its events all wait for each other."""
-    gaps = [max(each.one_first, each.other_first) for each in problem.crossings]
-    gaps += [lane.headway for lane in problem.lanes] + [link.gap for link in problem.links]
-    widest, total, last_bound = max(gaps, default=0), 0, 0
-    for run in problem.runs:
-        longest: dict[int, int] = defaultdict(int)
-        for op in run.operations:
-            release = max((claim.release for claim in op.claims), default=0)
-            longest[op.step] = max(longest[op.step], op.min_duration + release + widest)
-            last_bound = max(last_bound, op.earliest if op.earliest < NEVER else 0)
-        total += sum(longest.values())
-    return last_bound + total
