@@ -148,11 +148,11 @@ def test_what_began_before_now_is_fixed() -> None:
     assert broken(brief(SLACK, now=150), x=run(100, 100, 149, 220, 320, 320)) == ["fixed"]
 
 
-def test_nothing_has_happened_past_a_disturbance() -> None:
-    # Due at B at 200 + 10, but at 250 it has not arrived.
+def test_nothing_is_fixed_past_a_disturbance() -> None:
+    # Due at B at 200 + 10. At 250 it may or may not have arrived, but it has left A.
     case = brief(X, now=250, disturbances=[Delay(train="x", from_="A", to="B", seconds=10)])
     assert broken(case, x=run(100, 100, 250, 270, 370, 370)) == []
-    assert broken(case, x=run(100, 100, 249, 270, 370, 370)) == ["fixed"]
+    assert broken(case, x=run(100, 100, 210, 270, 370, 370)) == []
     assert broken(case, x=run(100, 101, 250, 270, 370, 370)) == ["fixed"]
 
 
