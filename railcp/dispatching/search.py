@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _CONSTRUCTION_ATTEMPTS = 20
 _OPENING_WORK = 0.25
 _TIDYING_WORK = 0.15
+_WORK_PER_STEP = 0.0005
+"""Shortens both of those on a small problem."""
 _PROVABLE_STEPS = 2_500
 """Above this size a proof is unlikely, and most of the time is better spent on annealing."""
 
@@ -53,7 +55,8 @@ class _Search:
 
                 solve_whole(self._task)
             return
-        opening = self._budget.part(min(_OPENING_WORK, self._budget.left() / 4))
+        work = min(_OPENING_WORK, _WORK_PER_STEP * self._layout.roots[-1])
+        opening = self._budget.part(min(work, self._budget.left() / 4))
         cool(self._annealer, self._incumbent, opening, self._floor)
         if self._task.workers == 1:
             self._take_turns()
@@ -110,5 +113,5 @@ class _Search:
             and (best := self._incumbent.solution)
             and self._annealer.adopt(best)
         ):
-            self._annealer.tidy(_TIDYING_WORK)
+            self._annealer.tidy(min(_TIDYING_WORK, _WORK_PER_STEP * self._layout.roots[-1]))
             self._incumbent.prefer(self._annealer.best_solution())
