@@ -7,7 +7,7 @@ from itertools import product
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from railcp.dispatching.budget import Budget
-from railcp.dispatching.cpsat.conflicts import Separations, Use, last_priced_step, uses_in
+from railcp.dispatching.cpsat.conflicts import Separations, Use, Wait, last_priced_step, uses_in
 from railcp.dispatching.cpsat.run_model import RunModel
 from railcp.dispatching.cpsat.types import Expression, Literal
 from railcp.dispatching.outlook import IMPOSSIBLE, Outlook, end_of_time, step_times
@@ -121,6 +121,27 @@ class Formulation:
         if one.run not in self._frozen or other.run not in self._frozen:
             self._link_orders(one, other)
 
+    def forbid_swaps(self) -> None:
+        """Rule out in advance that two runs exchange lanes in no time, not one review at a time."""
+        for one, other in self.orders:
+            ahead, behind = Point(one.run, one.step + 1), Point(other.run, other.step - 1)
+            if (ahead, behind) in self.orders:
+                orders = [self.orders[one, other], ~self.orders[ahead, behind]]
+                for first, second in product(
+                    self._handovers(one, other), self._handovers(behind, ahead)
+                ):
+                    self.model.add_bool_or([]).only_enforce_if([*orders, *first, *second])
+
+    def _handovers(self, first: Point, second: Point) -> Iterator[list[Literal]]:
+        """When `second` may start at the very end of `first`, and no sooner."""
+        at_once = [Wait(Point(first.run, first.step + 1), second, 0)]
+        for mine, theirs in product(self.uses[first], self.uses[second]):
+            if (
+                self.separations.conflict(mine, theirs)
+                and self.separations.waits(mine, theirs) == at_once
+            ):
+                yield [self.present(mine), self.present(theirs)]
+
     def hint(self, starts: Sequence[Start]) -> None:
         """Suggest a solution's times and paths. Call it once: a variable takes one hint."""
         taken = {(run, index) for _, run, index in starts}
@@ -164,7 +185,7 @@ class Formulation:
             self.model.add(self.time(earlier) + gap <= self.time(later)).only_enforce_if(conditions)
 
     def _link_orders(self, one: Point, other: Point) -> None:
-        """Tie an order to those at the neighbouring steps, which rules out most swaps at once."""
+        """Tie an order to those at the neighbouring steps."""
         for shift, other_shift in product((-1, 0, 1), repeat=2):
             neighbour = Point(one.run, one.step + shift), Point(other.run, other.step + other_shift)
             if (shift or other_shift) and neighbour in self.orders:

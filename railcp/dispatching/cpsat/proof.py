@@ -3,6 +3,7 @@
 from railcp.dispatching.cpsat.formulation import NEAR, Formulation
 from railcp.dispatching.cpsat.solving import minimise
 from railcp.dispatching.task import Task
+from railcp.problem import NEVER
 
 
 def find_any(task: Task) -> None:
@@ -28,9 +29,9 @@ def solve_whole(task: Task) -> None:
 def solve_in_one_model(task: Task) -> None:
     """Give CP-SAT the whole problem, with its own default parameters and all the workers.
 
-    Conflicts between events less than an hour apart are in the model from the start.
+    Every conflict is in the model from the start, unless building it takes half the budget.
     """
-    _solve(task, 3600, tuned=False)
+    _solve(task, NEVER, tuned=False)
 
 
 def _solve(task: Task, margin: int, *, tuned: bool) -> None:
@@ -38,6 +39,7 @@ def _solve(task: Task, margin: int, *, tuned: bool) -> None:
     starts = reference.starts if reference else ()
     formulation = Formulation(task.problem, task.outlooks, starts, spare_time=task.spare_time)
     formulation.add_likely_conflicts(task.budget.share(0.5), margin)
+    formulation.forbid_swaps()
     minimise(
         formulation,
         task.budget,
