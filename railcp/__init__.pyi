@@ -43,12 +43,12 @@ from .data.scenario import (
 from .data.situation import Situation as Situation
 from .data.timetable import Call as Call, Event as Event, Timetable as Timetable, Train as Train
 from .data.violation import Verdict as Verdict, Violation as Violation
-from .dispatching.budget import Budget as Budget
+from .searching.budget import Budget as Budget
 from .dispatching.changes import Change as Change, Lateness as Lateness
 from .dispatching.comparison import Comparison as Comparison
 from .dispatching.cpsat.proof import solve_in_one_model as solve_in_one_model
 from .dispatching.incumbent import Incumbent as Incumbent
-from .dispatching.outcome import Clash as Clash, Progress as Progress
+from .searching.outcome import Clash as Clash, Progress as Progress
 from .dispatching.outlook import Outlook as Outlook, total_cost as total_cost
 from .dispatching.result import Result as Result
 from .dispatching.task import Task as Task

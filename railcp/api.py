@@ -22,7 +22,7 @@ from railcp.dispatching.measures import (
     require_objectives,
     with_objectives,
 )
-from railcp.dispatching.outcome import Progress
+from railcp.searching.outcome import Progress
 from railcp.dispatching.result import Result
 from railcp.errors import InputError, did_you_mean
 from railcp.extension.active import ActivePlugin

@@ -6,7 +6,7 @@ from contextlib import contextmanager, nullcontext
 from rich import progress
 from rich.console import Console
 
-from railcp.dispatching.outcome import Progress
+from railcp.searching.outcome import Progress
 
 _COMPILING = (
     "Compiling the search. This happens once, takes about 20 s, and is outside the time limit."

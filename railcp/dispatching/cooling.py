@@ -1,7 +1,7 @@
 """How hot the annealing runs, and for how long."""
 
 from railcp.dispatching.annealer import Annealer
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.incumbent import Incumbent
 
 # As shares of what a run that is held up typically pays, so that no unit of cost is built in.

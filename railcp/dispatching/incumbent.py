@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from functools import cache
 
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.outlook import IMPOSSIBLE
 from railcp.errors import InternalError
 from railcp.problem import Solution

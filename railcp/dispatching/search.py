@@ -8,11 +8,11 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from railcp.dispatching.annealer import Annealer
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.cooling import cool, cool_in_cycles
 from railcp.dispatching.kernel.layout import Layout
 from railcp.dispatching.task import Task
-from railcp.dispatching.threads import run_together
+from railcp.searching.threads import run_together
 
 if TYPE_CHECKING:
     from railcp.dispatching.cpsat.groups import GroupProof

@@ -9,10 +9,10 @@ from railcp.checking import check_plan
 from railcp.data.brief import Brief
 from railcp.data.timetable import Timetable
 from railcp.data.violation import Verdict
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.incumbent import Incumbent
-from railcp.dispatching.outcome import Status
+from railcp.searching.outcome import Status
 from railcp.dispatching.outlook import IMPOSSIBLE, cost_of_an_hour, end_of_time, total_cost
 from railcp.dispatching.priorities import carried_over, dominance
 from railcp.dispatching.result import Result

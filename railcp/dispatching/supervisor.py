@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
 
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.incumbent import Incumbent
-from railcp.dispatching.outcome import Phase, Progress
+from railcp.searching.outcome import Phase, Progress
 from railcp.dispatching.outlook import IMPOSSIBLE, cost_of_an_hour, outlook_of
 from railcp.dispatching.task import Task
-from railcp.dispatching.threads import run_together
+from railcp.searching.threads import run_together
 from railcp.errors import InputError
 from railcp.problem import Problem, Solution
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.outlook import Outlook
 from railcp.problem import Problem

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from railcp.data.situation import Situation
     from railcp.data.timetable import Timetable
     from railcp.data.violation import Verdict, Violation
+    from railcp.data.yard_brief import YardSituation
+    from railcp.data.yard_facts import YardFact
+    from railcp.data.yard_plan import YardPlan
+    from railcp.data.yard_view import YardView
     from railcp.dispatching.task import Task
     from railcp.problem import Problem, Solution, Start
 
@@ -28,7 +32,7 @@ hookimpl = pluggy.HookimplMarker("railcp")
 class Plugin(Model):
     """Base of every plugin. Its fields are its options, and its marked methods its hooks."""
 
-    kind: ClassVar[Literal["station", "constraint", "objective", "format", "method"]] = "constraint"
+    kind: ClassVar[Literal["station", "yard", "constraint", "objective", "format", "method"]] = "constraint"
     api_version: ClassVar[int] = API_VERSION
 
 
@@ -68,3 +72,15 @@ class Hooks(Protocol):
     @hookspec
     def railcp_search(self, task: Task) -> None:
         """Solve `task.problem` within `task.budget`, offering what is found to `task.incumbent`."""
+
+    @hookspec
+    def railcp_yard_facts(self, situation: YardSituation) -> Iterable[YardFact]:
+        """State a yard's rules and costs. Raise `InputError` if the options do not fit it."""
+
+    @hookspec
+    def railcp_yard_model(self, view: YardView) -> None:
+        """Add constraints and costs to a yard's CP-SAT model."""
+
+    @hookspec
+    def railcp_yard_check(self, situation: YardSituation, plan: YardPlan) -> Iterable[Violation]:
+        """Find breaches of the plugin's own rule in a yard's plan."""

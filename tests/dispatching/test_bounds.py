@@ -8,7 +8,7 @@ import pytest
 import railcp
 from railcp import Scenario, SlowSection
 from railcp.api import open_question
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.cpsat.formulation import Formulation
 from railcp.dispatching.cpsat.queues import add_longest_queue

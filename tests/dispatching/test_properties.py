@@ -8,7 +8,7 @@ import pytest
 
 import railcp
 from railcp.checking import check_plan
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.cpsat.proof import solve_whole
 from railcp.dispatching.cpsat.view import apply_model_rules

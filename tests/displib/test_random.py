@@ -8,7 +8,7 @@ import random
 import pytest
 
 import railcp
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.cpsat.proof import solve_whole
 from railcp.dispatching.supervisor import Supervisor
 from railcp_plugins.displib import Displib

@@ -6,7 +6,7 @@ from itertools import product
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.cpsat.conflicts import Separations, Use, Wait, last_priced_step, uses_in
 from railcp.dispatching.cpsat.run_model import RunModel
 from railcp.dispatching.cpsat.types import Expression, Literal

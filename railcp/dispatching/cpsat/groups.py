@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from railcp.dispatching.annealer import Annealer
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.cpsat.conflicts import encounters
 from railcp.dispatching.cpsat.formulation import Formulation
 from railcp.dispatching.cpsat.queues import add_longest_queue

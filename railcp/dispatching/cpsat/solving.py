@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 from railcp.dispatching.cpsat.formulation import Formulation
 from railcp.dispatching.cpsat.review import Review
 from railcp.dispatching.cpsat.types import Expression

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
-from railcp.dispatching.budget import Budget
+from railcp.searching.budget import Budget
 
 _POLL_SECONDS = 0.05
 

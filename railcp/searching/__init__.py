@@ -1,0 +1,1 @@
+"""What every job's search shares: budgets, threads and progress."""
