@@ -42,7 +42,40 @@ from .data.scenario import (
 )
 from .data.situation import Situation as Situation
 from .data.timetable import Call as Call, Event as Event, Timetable as Timetable, Train as Train
+from .data.traffic import (
+    Inbound as Inbound,
+    Outbound as Outbound,
+    SetAside as SetAside,
+    Traffic as Traffic,
+    WagonGroup as WagonGroup,
+)
 from .data.violation import Verdict as Verdict, Violation as Violation
+from .data.yard import (
+    ClassificationTrack as ClassificationTrack,
+    MixingTrack as MixingTrack,
+    Yard as Yard,
+    YardCase as YardCase,
+    YardTimes as YardTimes,
+    millimetres as millimetres,
+)
+from .data.yard_brief import YardSituation as YardSituation
+from .data.yard_facts import (
+    ClosedTrack as ClosedTrack,
+    MixingCost as MixingCost,
+    Pause as Pause,
+    PeakMixingCost as PeakMixingCost,
+    PullBackCost as PullBackCost,
+    UnfitTrack as UnfitTrack,
+    YardFact as YardFact,
+)
+from .data.yard_plan import (
+    Formation as Formation,
+    PullBack as PullBack,
+    Reception as Reception,
+    Way as Way,
+    YardPlan as YardPlan,
+)
+from .data.yard_view import YardView as YardView
 from .searching.budget import Budget as Budget
 from .dispatching.changes import Change as Change, Lateness as Lateness
 from .dispatching.comparison import Comparison as Comparison
