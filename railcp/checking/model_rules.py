@@ -1,5 +1,6 @@
 """Asks a plugin's model hook about a finished plan."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
@@ -39,20 +40,26 @@ class PlanView(ModelView):
 
 
 def model_rule(rule: ModelRule, brief: Brief, plan: Timetable) -> Finding:
-    """The plugin's constraints can be met with the plan as it is. Its costs are the least so."""
     view = PlanView(brief, plan)
     rule.apply(view)
-    cost = cp_model.LinearExpr.sum([term for _, term in view.costs])
-    view.model.minimize(cost)
+    return judge(rule.name, view.model, view.costs)
+
+
+def judge(
+    plugin: str, model: cp_model.CpModel, costs: Iterable[tuple[str, cp_model.LinearExprT]]
+) -> Finding:
+    """The plugin's constraints can be met with the plan as it is. Its costs are the least so."""
+    cost = cp_model.LinearExpr.sum([term for _, term in costs])
+    model.minimize(cost)
     solver = repeatable_solver(WORK_LIMIT)
-    status = solver.solve(view.model)
+    status = solver.solve(model)
     if status == cp_model.MODEL_INVALID:
-        raise PluginError(f"plugin {rule.name!r} built an invalid model: {view.model.validate()}")
+        raise PluginError(f"plugin {plugin!r} built an invalid model: {model.validate()}")
     if status == cp_model.OPTIMAL:
         return Finding(solver.value(cost))
     if status == cp_model.INFEASIBLE:
-        name, message = rule.name, f"The plan breaks a constraint of the plugin {rule.name!r}."
+        name, message = plugin, f"The plan breaks a constraint of the plugin {plugin!r}."
     else:
         name = "undecided"
-        message = f"The work limit came before the plugin {rule.name!r} had judged the plan."
+        message = f"The work limit came before the plugin {plugin!r} had judged the plan."
     return Finding(0, Violation(rule=name, at="", trains=(), time=None, message=message))
