@@ -1,17 +1,22 @@
-"""How numba kernels are compiled, and where the machine code is kept."""
+"""What numba kernels share: how they are compiled and cached, records, and random numbers."""
 
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+Records: TypeAlias = Any
+"""A numpy record array, whose fields numba reads as attributes."""
+Record: TypeAlias = Any
 
 # Kernels never allocate. Without reference counting (_nrt), passing them arrays is free.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -59,7 +64,7 @@ def cache_folder(package: Path) -> Path:
 
     Numba itself watches only the entry point's file, and would miss a change in a callee.
     """
-    source = b"".join(path.read_bytes() for path in sorted(package.glob("*.py")))
+    source = b"".join(path.read_bytes() for path in (*sorted(package.glob("*.py")), Path(__file__)))
     name = f"kernel-{hashlib.sha256(source).hexdigest()[:16]}"
     for base in _cache_bases(package):
         try:
@@ -86,3 +91,34 @@ def _cache_bases(package: Path) -> Iterator[Path]:
             return
         if status.st_uid == os.getuid() and not status.st_mode & 0o077:
             yield private
+
+
+def record(**fields: str) -> np.dtype[np.void]:
+    """A record type from field names by kind, as in `record(i8="start end", f8="cost")`."""
+    formats = [(name, kind) for kind, names in fields.items() for name in names.split()]
+    return np.dtype(formats, align=True)
+
+
+def filled(dtype: np.dtype[np.void], fields: str, rows: Sequence[tuple[Any, ...]]) -> Records:
+    array = np.zeros(len(rows), dtype)
+    for field, column in zip(fields.split(), zip(*rows, strict=True), strict=False):
+        array[field] = column
+    return array
+
+
+def random_state(seed: int) -> int:
+    """For the field `random` of the record that `uniform` takes."""
+    return int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]) >> 1 | 1
+
+
+@kernel
+def uniform(tally: Record) -> float:
+    """A random number in [0, 1), by xorshift, so that each search owns its sequence."""
+    state = tally.random
+    state ^= state << np.uint64(13)
+    state ^= state >> np.uint64(7)
+    state ^= state << np.uint64(17)
+    tally.random = state
+    return float(state >> np.uint64(11)) / 2.0**53
+
+

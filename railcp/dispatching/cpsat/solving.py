@@ -10,7 +10,7 @@ from railcp.dispatching.cpsat.formulation import Formulation
 from railcp.dispatching.cpsat.review import Review
 from railcp.dispatching.cpsat.types import Expression
 from railcp.dispatching.outlook import IMPOSSIBLE, total_cost
-from railcp.errors import InternalError
+from railcp.searching.cp_sat import new_solver, run_within
 from railcp.problem import Solution
 
 
@@ -54,15 +54,13 @@ def minimise(
     while bound < below and not budget.is_spent():
         if below < IMPOSSIBLE:
             model.add_linear_constraint(objective, bound, below - 1)
-        solver = _solver(seed, workers)
+        solver = new_solver(seed, workers)
         if tuned:
             _tune(solver, linearise)
         listener.failed.clear()
         if not first_only:
             solver.best_bound_callback = raise_bound
         status = run_within(solver, model, budget, listener)
-        if status == cp_model.MODEL_INVALID:
-            raise InternalError(f"CP-SAT refused the model: {model.validate()}")
         if status == cp_model.INFEASIBLE:
             raise_bound(below)
         elif status != cp_model.UNKNOWN and not first_only:
@@ -74,31 +72,6 @@ def minimise(
         for review in listener.failed:
             review.tighten()
     return Answer(min(bound, below), listener.best, bound >= below)
-
-
-def run_within(
-    solver: cp_model.CpSolver,
-    model: cp_model.CpModel,
-    budget: Budget,
-    listener: cp_model.CpSolverSolutionCallback | None = None,
-) -> cp_model.CpSolverStatus:
-    if budget.counts_work:
-        solver.parameters.max_deterministic_time = budget.left()
-    else:
-        solver.parameters.max_time_in_seconds = budget.left()
-    with budget.interrupting(solver.stop_search):
-        status = solver.solve(model, listener)
-    budget.spend(solver.deterministic_time + 1e-5 * len(model.proto.constraints) + 1e-3)
-    return status
-
-
-def _solver(seed: int, workers: int) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    parameters = solver.parameters
-    parameters.num_workers = workers
-    parameters.random_seed = seed % 2**31
-    parameters.catch_sigint_signal = False
-    return solver
 
 
 def _tune(solver: cp_model.CpSolver, linearise: bool) -> None:

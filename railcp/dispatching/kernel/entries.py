@@ -2,7 +2,8 @@
 
 from railcp.dispatching.kernel.annealing import anneal
 from railcp.dispatching.kernel.editing import accept, append, keep_satisfied_links, lift, undo
-from railcp.dispatching.kernel.records import FOREVER, NONE, Records, Schedule, Workspace
+from railcp.dispatching.kernel.records import FOREVER, NONE, Schedule, Workspace
+from railcp.jit import Records
 from railcp.dispatching.kernel.router import route
 from railcp.dispatching.kernel.timing import schedule_cost, settle, wake
 from railcp.jit import entry_point

@@ -8,18 +8,10 @@ from typing import Any
 import numpy as np
 
 from railcp.dispatching.kernel import records
-from railcp.dispatching.kernel.records import (
-    COST_UNIT,
-    FOREVER,
-    HARD,
-    LOOSE_END,
-    NONE,
-    TICK,
-    Records,
-    Schedule,
-    Workspace,
-)
+from railcp.dispatching.kernel.records import COST_UNIT, FOREVER, HARD, LOOSE_END, NONE, TICK, Schedule, Workspace
+from railcp.jit import Records
 from railcp.dispatching.outlook import Outlook
+from railcp.jit import filled, random_state
 from railcp.problem import NEVER, Operation, Point, Problem
 
 Chain = tuple[int, ...]
@@ -47,7 +39,7 @@ class Layout:
         self._costs: list[tuple[int, int, int]] = []
         runs = [self._add_run(run, outlook) for run, outlook in enumerate(outlooks)]
         self._template = self._schedule(
-            _filled(records.RUN, "push_price least_cost root committed exit", runs)
+            filled(records.RUN, "push_price least_cost root committed exit", runs)
         )
 
     def node(self, point: Point) -> int:
@@ -65,7 +57,7 @@ class Layout:
 
     def new_schedule(self, seed: int) -> Schedule:
         schedule = Schedule(*(array.copy() for array in self._template))
-        schedule.tally["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64) | 1
+        schedule.tally["random"] = random_state(seed)
         return schedule
 
     def new_workspace(self) -> Workspace:
@@ -152,7 +144,7 @@ class Layout:
 
     def _schedule(self, runs: Records) -> Schedule:
         count = self.roots[-1] + 1
-        claims = _filled(records.CLAIM, "lane release instant run first", self._claims)
+        claims = filled(records.CLAIM, "lane release instant run first", self._claims)
         lanes, crossings = self._lanes(claims)
         nodes = np.zeros(count, records.NODE)
         nodes["operation"] = nodes["next"] = nodes["previous"] = nodes["stand_in"] = NONE
@@ -160,7 +152,7 @@ class Layout:
         nodes["operation"][self.roots[:-1]] = self.root_operations
         nodes["key"][-1] = nodes["time"][-1] = FOREVER
         runs["cut_at"] = NONE
-        links = _filled(records.LINK, "gap penalty first second kept", [
+        links = filled(records.LINK, "gap penalty first second kept", [
             (gap, HARD if penalty is None else penalty, self.node(first), self.node(second), True)
             for first, second, gap, penalty, *_ in self.problem.links
         ])  # fmt: skip
@@ -176,7 +168,7 @@ class Layout:
         return Schedule(
             operations=np.array(self._operations, records.OPERATION),
             successors=np.array(self._successors, np.int64),
-            costs=_filled(records.COST, "threshold per_second once", self._costs),
+            costs=filled(records.COST, "threshold per_second once", self._costs),
             claims=claims,
             lanes=lanes,
             lane_slots=np.zeros(len(claims), np.int32),
@@ -218,8 +210,3 @@ def _chains_from(operations: Sequence[Operation], outlook: Outlook, index: int) 
             yield from ((index, *rest) for rest in _chains_from(operations, outlook, successor))
 
 
-def _filled(dtype: np.dtype[np.void], fields: str, rows: Sequence[tuple[Any, ...]]) -> Records:
-    array = np.zeros(len(rows), dtype)
-    for field, column in zip(fields.split(), zip(*rows, strict=True), strict=False):
-        array[field] = column
-    return array

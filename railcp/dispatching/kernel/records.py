@@ -4,11 +4,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from railcp.jit import kernel
-
-Records: TypeAlias = Any
-"""A numpy record array, whose fields numba reads as attributes."""
-Record: TypeAlias = Any
+from railcp.jit import Records, kernel, record
 
 # A key is a time in seconds, refined by ticks so that whatever must come first has a lower key.
 # Keys therefore sort the events topologically. The room below a tick is for a new route's nodes.
@@ -24,48 +20,43 @@ COST_UNIT = 1 << 16
 """One unit of the objective. Below it, departures from the plan are counted as a tie-break."""
 
 
-def _record(**fields: str) -> np.dtype[np.void]:
-    formats = [(name, kind) for kind, names in fields.items() for name in names.split()]
-    return np.dtype(formats, align=True)
-
-
 # `x_begin` and `x_end` are ranges in the array of x.
-OPERATION = _record(
+OPERATION = record(
     i8="min_duration earliest latest leave_by planned rest due slope tail",
     i4="node off_plan successor_begin successor_end claim_begin claim_end cost_begin cost_end "
     "label label_round",
 )
-COST = _record(i8="threshold per_second once")
-CLAIM = _record(i4="lane release instant run first last before after")
+COST = record(i8="threshold per_second once")
+CLAIM = record(i4="lane release instant run first last before after")
 """`first` and `last` are the nodes that take and free the lane; `before` and `after` its
 neighbours there."""
-LANE = _record(i4="begin size headway crossing_begin crossing_end")
-CROSSING = _record(i4="lane gap_in gap_out")
+LANE = record(i4="begin size headway crossing_begin crossing_end")
+CROSSING = record(i4="lane gap_in gap_out")
 """`gap_in` applies when the claim on the other `lane` comes first."""
-NODE = _record(
+NODE = record(
     i8="key time floor cost free_until",
     i4="run operation previous next stand_in link_begin link_end",
     i1="queued journalled",
 )
 """A step of a run. `time` runs ahead of `key` while times are settled, and equals it after.
 `stand_in` is the node on the path that gives this step its time."""
-SAVED_NODE = _record(i8="key floor", i4="operation next")
-RUN = _record(f8="push_price", i8="cost least_cost", i4="root committed exit cut_at stale grouped")
+SAVED_NODE = record(i8="key floor", i4="operation next")
+RUN = record(f8="push_price", i8="cost least_cost", i4="root committed exit cut_at stale grouped")
 """Up to the node `committed` the run's times are fixed."""
-LINK = _record(i8="gap penalty", i4="first second kept")
-PEAK_TERM = _record(i8="due per_second", i4="node closes_peak")
-HEAP_ITEM = _record(i8="key item")
-LABEL = _record(
+LINK = record(i8="gap penalty", i4="first second kept")
+PEAK_TERM = record(i8="due per_second", i4="node closes_peak")
+HEAP_ITEM = record(i8="key item")
+LABEL = record(
     f8="cost bias",
     i8="time key deadline floor leave_key leave_time",
     i4="operation parent surveyed rival follower_begin follower_end push",
 )
-FOLLOWER = _record(i4="node gap at_end")
-PUSH = _record(f8="cost bias", i4="run earlier")
-STYLE = _record(
+FOLLOWER = record(i4="node gap at_end")
+PUSH = record(f8="cost bias", i4="run earlier")
+STYLE = record(
     f8="push_weight push_bias noise link_chance budget", i8="max_push", i4="punctual solid_ends"
 )
-TALLY = _record(
+TALLY = record(
     u8="random",
     i8="cost accepted_cost best_cost work moves",
     i4="queued journalled changed open labels followers pushes round",
@@ -144,17 +135,6 @@ def seconds(key: int) -> int:
 def after(key: int, gap: int) -> int:
     """The first key that is at least `gap` seconds past another, and strictly after it."""
     return (seconds(key) + gap) << SECOND_BITS if gap > 0 else key + TICK
-
-
-@kernel
-def uniform(tally: Record) -> float:
-    """A random number in [0, 1), by xorshift, so that each search owns its sequence."""
-    state = tally.random
-    state ^= state << np.uint64(13)
-    state ^= state >> np.uint64(7)
-    state ^= state << np.uint64(17)
-    tally.random = state
-    return float(state >> np.uint64(11)) / 2.0**53
 
 
 @kernel

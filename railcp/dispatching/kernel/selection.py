@@ -3,16 +3,8 @@
 import math
 
 from railcp.dispatching.kernel.lanes import foreign_after, foreign_before, neighbours
-from railcp.dispatching.kernel.records import (
-    COST_UNIT,
-    NONE,
-    SECOND_BITS,
-    Record,
-    Schedule,
-    Workspace,
-    seconds,
-    uniform,
-)
+from railcp.dispatching.kernel.records import COST_UNIT, NONE, SECOND_BITS, Schedule, Workspace, seconds
+from railcp.jit import Record, uniform
 from railcp.jit import inlined, kernel
 
 _MOST_RUNS = 8
