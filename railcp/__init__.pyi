@@ -2,7 +2,7 @@
 
 from .api import check as check, compare as compare, load_case as load_case, solve as solve
 from .data.case import Case as Case, PluginUse as PluginUse
-from .data.clock import Clock as Clock
+from .data.clock import Clock as Clock, parse_moment as parse_moment
 from .data.facts import (
     Clearance as Clearance,
     Closure as Closure,
@@ -100,3 +100,11 @@ from .files.tables import Column as Column, Row as Row, Table as Table, read_tab
 from .files.text import read_text as read_text
 from .interlocking.chart import StationChart as StationChart
 from .interlocking.schema import StationFile as StationFile
+from .yard_api import (
+    check_yard as check_yard,
+    load_traffic as load_traffic,
+    load_yard as load_yard,
+    solve_yard as solve_yard,
+)
+from .yards.measures import YardMeasures as YardMeasures
+from .yards.result import YardResult as YardResult, YardVerdict as YardVerdict

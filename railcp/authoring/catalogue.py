@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 from railcp.authoring.schemas import Schema, options_schema
 from railcp.errors import InputError, PluginError, RailcpError
 from railcp.extension.active import HOOK_NAMES, manager_for
+from railcp.extension.placing import load_for
 from railcp.extension.registry import Registry, package_of
+from railcp.extension.yard_loading import load_yard_case
 
-KINDS = ("station", "constraint", "objective", "format", "method")
+KINDS = ("station", "yard", "constraint", "objective", "format", "method")
 
 
 @dataclass(frozen=True)
@@ -75,17 +77,27 @@ def _examine(name: str, registry: Registry, sources: list[tuple[str, str]]) -> W
         raise PluginError(f"plugin {name!r}: its kind {plugin.kind!r} is not {', '.join(KINDS)}")
     manager_for(name, plugin)
     hooks = tuple(hook for hook in HOOK_NAMES if hasattr(plugin, hook))
-    if not hooks:
+    if plugin.kind == "yard":
+        _examine_yard(name, registry)
+    elif not hooks:
         raise PluginError(f"plugin {name!r} implements none of the hooks {', '.join(HOOK_NAMES)}")
     schema = options_schema(name, plugin)
     return WorkingPlugin(
         name,
         plugin.kind,
-        *(sources[0] if sources else ("", "")),  # A station file named by path has no package.
+        *(sources[0] if sources else ("", "")),  # A file named by path has no package.
         description=inspect.cleandoc(plugin.__doc__ or ""),
         hooks=hooks,
         options=tuple(_options(schema, schema.get("$defs", {}))),
     )
+
+
+def _examine_yard(name: str, registry: Registry) -> None:
+    """The options of its plugins may depend on the traffic, and are left until there is some."""
+    case = load_yard_case(name, registry)
+    for uses, is_objective in ((case.plugins, False), (case.objectives, True)):
+        for use in uses:
+            load_for("yard", use, is_objective, registry, case.folder)
 
 
 def _options(

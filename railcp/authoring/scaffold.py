@@ -1,7 +1,8 @@
 """Writing a new plugin package.
 
-Each folder in `templates` is a kind of plugin, and is laid over `templates/_shared`. A `.tmpl` file
-is written under its name without that ending. `WORD.part` is not written, but fills in `$WORD`.
+Each folder in `templates` is a kind of plugin, and is laid over `templates/_shared` and, except for
+a yard, `templates/_dispatching`. A `.tmpl` file is written under its name without that ending.
+`WORD.part` is not written, but fills in `$WORD`.
 `$name`, `$kind`, `$package`, `$module` and `$class_name` are filled in, in paths as in text.
 """
 
@@ -33,6 +34,13 @@ def new_package(kind: str, name: str, folder: Path | None = None) -> list[Path]:
     words = _words(kind, name)
     _refuse_clash(name, words["package"], words["module"])
     return _write(_render(kind, words), Path(name) if folder is None else folder)
+
+
+def example_command(kind: str, name: str) -> str:
+    """What runs the example of a new package, from its folder."""
+    if kind == "yard":
+        return f"railcp yard solve {name} example/traffic.csv"
+    return "railcp solve example/case.toml"
 
 
 def _words(kind: str, name: str) -> dict[str, str]:
@@ -74,7 +82,8 @@ def _render(kind: str, words: dict[str, str]) -> dict[Path, str]:
     def filled(template: Path) -> str:
         return Template(template.read_text("utf-8")).substitute(words)
 
-    layers = TEMPLATES / "_shared", TEMPLATES / kind
+    names = ("_shared", kind) if kind == "yard" else ("_shared", "_dispatching", kind)
+    layers = [TEMPLATES / name for name in names]
     parts = [part for layer in layers for part in layer.glob("*.part")]
     words = words | {part.stem: filled(part).strip() for part in parts}
     return {

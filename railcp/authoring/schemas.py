@@ -13,6 +13,7 @@ from railcp.data.scenario import Scenario
 from railcp.errors import InputError, PluginError, did_you_mean
 from railcp.extension.registry import Registry
 from railcp.files.case import CaseFile
+from railcp.files.yard import YardFile
 from railcp.interlocking import StationFile
 
 Schema = dict[str, Any]
@@ -53,7 +54,22 @@ def model_schema(model: type[BaseModel], title: str) -> Schema:
 
 
 def case_schema() -> Schema:
-    schema = model_schema(CaseFile, "railcp case")
+    return _with_one_or_several_objectives(model_schema(CaseFile, "railcp case"))
+
+
+def yard_schema() -> Schema:
+    schema = _with_one_or_several_objectives(model_schema(YardFile, "railcp yard"))
+    tables = schema["$defs"]
+    for track in ("ClassificationTrack", "MixingTrack"):
+        tables[track]["required"].remove("name")
+    # A file that extends another may leave out whatever it does not change.
+    times = {"times": {"required": tables["YardTimes"].pop("required")}}
+    schema["if"] = {"not": {"required": ["extends"]}}
+    schema["then"] = {"required": schema.pop("required"), "properties": times}
+    return schema
+
+
+def _with_one_or_several_objectives(schema: Schema) -> Schema:
     several = schema["properties"]["objective"]
     default = several.pop("default")
     schema["properties"]["objective"] = {"anyOf": [several["items"], several], "default": default}
@@ -75,6 +91,7 @@ FILE_SCHEMAS: dict[str, Callable[[], Schema]] = {
     "case": case_schema,
     "scenario": scenario_schema,
     "station": lambda: model_schema(StationFile, "railcp station"),
+    "yard": yard_schema,
 }
 
 

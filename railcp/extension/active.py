@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import pluggy
 
 from railcp.data.case import Case, PluginUse
+from railcp.data.clock import Clock
 from railcp.errors import InputError, PluginError, did_you_mean
 from railcp.extension.hooks import Hooks, Plugin
 from railcp.extension.registry import Registry, describe
@@ -67,14 +68,15 @@ class ActivePlugin:
 
 
 def activate(use: PluginUse, case: Case, registry: Registry) -> ActivePlugin:
-    plugin = validate(
-        registry.load(use.use, use.place, case.folder),
-        dict(use.options),
-        f"{use.place or 'plugin'} ({use.use})",
-        clock=case.timetable.clock if use.place else None,
-        folder=case.folder,
-    )
-    return ActivePlugin(use, plugin)
+    plugin = registry.load(use.use, use.place, case.folder)
+    return with_options(use, plugin, case.timetable.clock if use.place else None, case.folder)
+
+
+def with_options(
+    use: PluginUse, plugin: type[Plugin], clock: Clock | None, folder: Path
+) -> ActivePlugin:
+    place = f"{use.place or 'plugin'} ({use.use})"
+    return ActivePlugin(use, validate(plugin, dict(use.options), place, clock=clock, folder=folder))
 
 
 def manager_for(name: str, plugin: object) -> pluggy.PluginManager:

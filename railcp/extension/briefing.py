@@ -15,6 +15,7 @@ from railcp.data.timetable import Timetable, Train
 from railcp.data.violation import Violation
 from railcp.errors import InputError
 from railcp.extension.active import ActivePlugin, activate
+from railcp.extension.placing import load_for
 from railcp.extension.registry import Registry
 from railcp.extension.vetting import trains_of, vet
 
@@ -73,17 +74,7 @@ def rulings_within(rulings: Sequence[Ruling], trains: Container[str]) -> Iterato
 def _activate(
     use: PluginUse, objective: bool, situation: Situation, registry: Registry
 ) -> ActivePlugin:
-    kind = registry.load(use.use, use.place, situation.case.folder).kind
-    if kind not in (("objective",) if objective else ("station", "constraint")):
-        table = {
-            "objective": "under [objective]",
-            "station": "under [[plugin]]",
-            "constraint": "under [[plugin]]",
-        }
-        where = table.get(kind, "in no case file")
-        raise InputError(
-            f"{use.place or 'case'}: {use.use!r} is of kind {kind}, and belongs {where}"
-        )
+    load_for("case", use, objective, registry, situation.case.folder)
     return activate(use, situation.case, registry)
 
 

@@ -9,6 +9,9 @@ from pathlib import Path
 from railcp.errors import InputError, PluginError, did_you_mean
 from railcp.extension.hooks import API_VERSION, Plugin
 from railcp.extension.station_plugin import station_plugin
+from railcp.extension.yard_plugin import yard_plugin
+from railcp.files.documents import read_toml
+from railcp.files.yard import is_yard_document
 
 GROUP = "railcp"
 
@@ -18,7 +21,7 @@ class Registry:
 
     def __init__(self, extra: Mapping[str, type[Plugin]] | None = None) -> None:
         self._extra = dict(extra or {})
-        self._stations: dict[Path, type[Plugin]] = {}
+        self._files: dict[Path, type[Plugin]] = {}
         self.entry_points: dict[str, list[EntryPoint]] = defaultdict(list)
         for entry_point in entry_points(group=GROUP):
             self.entry_points[entry_point.name].append(entry_point)
@@ -28,13 +31,13 @@ class Registry:
         return sorted({*self.entry_points, *self._extra})
 
     def load(self, name: str, place: str = "", folder: Path = Path()) -> type[Plugin]:
-        """The plugin of that name, or the station file at that path from `folder`.
+        """The plugin of that name, or the station or yard file at that path from `folder`.
 
         `place` says where it was asked for.
         """
         if name not in self.names:
             if is_station_file(name):
-                return self._station_by_path(folder / name.replace("\\", "/"), place)
+                return self._file_by_path(folder / name.replace("\\", "/"), place)
             nearby = [path.name for path in folder.glob("*.toml") if path.stem == name]
             hint = did_you_mean(name, nearby or self.names) or "; `railcp plugins` lists them"
             raise InputError(f"{place}{': ' * bool(place)}no plugin is called {name!r}{hint}")
@@ -72,21 +75,23 @@ class Registry:
 
     def _installed(self, entry_point: EntryPoint) -> object:
         if is_station_file(entry_point.value):
-            return self._station(_file_of(entry_point))
+            return self._from_file(_file_of(entry_point))
         return entry_point.load()
 
-    def _station_by_path(self, path: Path, place: str) -> type[Plugin]:
+    def _file_by_path(self, path: Path, place: str) -> type[Plugin]:
         try:
-            return self._station(path)
+            return self._from_file(path)
         except InputError as error:
             if not place:
                 raise
             raise InputError(*(f"{place}: {each}" for each in error.problems)) from error
 
-    def _station(self, path: Path) -> type[Plugin]:
-        if path not in self._stations:
-            self._stations[path] = station_plugin(path)
-        return self._stations[path]
+    def _from_file(self, path: Path) -> type[Plugin]:
+        if path not in self._files:
+            document = read_toml(path)
+            is_yard = is_yard_document(document)
+            self._files[path] = yard_plugin(path, document) if is_yard else station_plugin(path)
+        return self._files[path]
 
 
 def is_station_file(name: str) -> bool:

@@ -29,14 +29,14 @@ def vet(fact: Fact, situation: Situation) -> None:
     try:
         if type(fact).__module__ != facts.__name__ or type(fact) is Fact:
             raise ValueError(f"{type(fact).__name__} is not a fact that railcp knows")
-        _vet_amounts(fact)
+        vet_amounts(fact)
         _vet_trains(fact, situation)
         _vet_places(fact, situation.network)
     except ValueError as error:
         raise InputError(f"rule {fact.rule!r}: {error}") from None
 
 
-def _vet_amounts(fact: Fact) -> None:
+def vet_amounts(fact: Fact) -> None:
     for name in (field.name for field in fields(fact) if field.type in (int, int | None)):
         value = getattr(fact, name)
         if value is not None and not (

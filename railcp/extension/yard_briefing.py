@@ -1,0 +1,74 @@
+"""Asking a yard's plugins what they have to say about its traffic."""
+
+from collections.abc import Callable
+
+from railcp.data.brief import Ruling
+from railcp.data.case import PluginUse
+from railcp.data.traffic import Traffic
+from railcp.data.violation import Violation
+from railcp.data.yard import YardCase
+from railcp.data.yard_brief import YardBrief, YardModelRule, YardSituation
+from railcp.data.yard_facts import YardFact
+from railcp.data.yard_plan import YardPlan
+from railcp.extension.active import ActivePlugin, with_options
+from railcp.extension.placing import load_for
+from railcp.extension.registry import Registry
+from railcp.extension.yard_vetting import YardVetting
+
+
+def yard_brief_for(case: YardCase, traffic: Traffic, registry: Registry) -> YardBrief:
+    def activated(use: PluginUse, is_objective: bool) -> ActivePlugin:
+        plugin = load_for("yard", use, is_objective, registry, case.folder)
+        return with_options(use, plugin, traffic.clock, case.folder)
+
+    situation = YardSituation(case.yard, traffic)
+    priorities = sorted({use.priority for use in case.objectives}) or [1]
+    plugins = [(activated(use, False), 0) for use in case.plugins]
+    plugins += [(activated(use, True), priorities.index(use.priority)) for use in case.objectives]
+    vetting = YardVetting(situation)
+    return YardBrief(
+        situation=situation,
+        rulings=tuple(
+            Ruling(fact, plugin.use.weight, level)
+            for plugin, level in plugins
+            for fact in _facts_from(plugin, situation, vetting)
+        ),
+        levels=len(priorities),
+        model_rules=tuple(
+            _model_rule(plugin, level)
+            for plugin, level in plugins
+            if plugin.implements("railcp_yard_model")
+        ),
+        plugin_checks=tuple(
+            _plugin_check(plugin, situation)
+            for plugin, _ in plugins
+            if plugin.implements("railcp_yard_check")
+        ),
+    )
+
+
+def _facts_from(
+    plugin: ActivePlugin, situation: YardSituation, vetting: YardVetting
+) -> list[YardFact]:
+    stated = plugin.collect("railcp_yard_facts", YardFact, situation=situation)
+    with plugin.blamed("railcp_yard_facts"):
+        for fact in stated:
+            vetting.vet(fact)
+    return stated
+
+
+def _model_rule(plugin: ActivePlugin, level: int) -> YardModelRule:
+    return YardModelRule(
+        plugin.use.use,
+        lambda view: plugin.call("railcp_yard_model", view=view),
+        plugin.use.weight,
+        level,
+    )
+
+
+def _plugin_check(
+    plugin: ActivePlugin, situation: YardSituation
+) -> Callable[[YardPlan], list[Violation]]:
+    return lambda plan: plugin.collect(
+        "railcp_yard_check", Violation, situation=situation, plan=plan
+    )
