@@ -12,13 +12,7 @@ from railcp.cli import options
 @click.argument("plan", required=False, type=options.FILE)
 @options.timetable
 @options.scenario
-@click.option(
-    "--objective",
-    "objectives",
-    multiple=True,
-    metavar="NAME",
-    help="Price the plan by this, not the case's objective. Repeat in order of priority.",
-)
+@options.objectives
 @options.start_from
 @options.as_json
 def check(
@@ -32,6 +26,7 @@ def check(
 ) -> None:
     """Check PLAN, or the timetable itself, against every rule of CASE."""
     from railcp import api
+    from railcp.cli.wording import describe_verdict
 
     verdict = api.check(
         case,
@@ -43,13 +38,6 @@ def check(
     )
     if as_json:
         options.echo_json(verdict.summary())
-    elif verdict.valid:
-        click.echo(f"Valid. Objective {' then '.join(map(str, verdict.levels))}.")
     else:
-        for violation in verdict.violations:
-            click.echo(
-                f"{violation.rule}{f' at {violation.at}' * bool(violation.at)}: {violation.message}"
-            )
-        count = len(verdict.violations)
-        click.echo(f"Not valid: {count} violation{'s' * (count > 1)}.")
+        click.echo("\n".join(describe_verdict(verdict)))
     click.get_current_context().exit(0 if verdict.valid else 1)

@@ -1,12 +1,16 @@
 """Options that several commands share."""
 
 import json
+import time
 from pathlib import Path
 from typing import Any
 
 import click
 
 FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
+LIMIT = click.FloatRange(0, 1e8, min_open=True)
+USUAL_TIME = 30.0
+_LEAST_TIME = 0.001
 
 timetable = click.option("--timetable", type=FILE, help="Use this timetable, not the case's own.")
 scenario = click.option(
@@ -14,13 +18,34 @@ scenario = click.option(
     metavar="NAME|FILE",
     help="The disturbance: a file, or one of the case's scenarios.",
 )
+objectives = click.option(
+    "--objective",
+    "objectives",
+    multiple=True,
+    metavar="NAME",
+    help="Use this objective, not the file's own. Repeat in order of priority.",
+)
 start_from = click.option(
     "--start-from",
     type=FILE,
     metavar="PLAN",
     help="The plan that the trains have followed until now.",
 )
+time_limit = click.option(
+    "--time-limit", type=LIMIT, metavar="S", help="Seconds for the whole command (default 30)."
+)
+seed = click.option(
+    "--seed", type=click.IntRange(0), default=0, metavar="N", help="Seed of the search."
+)
+workers = click.option(
+    "--workers", type=click.IntRange(1, 256), metavar="N", help="Threads (default: one per core)."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def time_left(seconds: float, began: float) -> float:
+    """What a command that began then has left of its limit. It is never quite nothing."""
+    return max(seconds - (time.monotonic() - began), _LEAST_TIME)
 
 
 def echo_json(document: Any) -> None:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from railcp.cli.summary import describe, minutes, table
+from railcp.cli.summary import describe
+from railcp.cli.wording import minutes, table
 from railcp.dispatching.comparison import Comparison
 
 

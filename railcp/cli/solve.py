@@ -1,21 +1,17 @@
 """`railcp solve`"""
 
 import os
-import signal
-import threading
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
 from railcp.cli import options
+from railcp.cli.safeguards import require_safe_output, stopping_on_interrupt
 from railcp.errors import InputError
 
-_USUAL_TIME = 30.0
-_LEAST_TIME = 0.001
 _BUNDLED = "all"
 
 
@@ -23,13 +19,7 @@ _BUNDLED = "all"
 @click.argument("case", required=False, metavar="CASE")
 @options.timetable
 @options.scenario
-@click.option(
-    "--objective",
-    "objectives",
-    multiple=True,
-    metavar="NAME",
-    help="Minimise this, not the case's objective. Repeat in order of priority.",
-)
+@options.objectives
 @click.option(
     "--compare",
     is_flag=False,
@@ -37,24 +27,17 @@ _BUNDLED = "all"
     metavar="[NAME,NAME]",
     help="Set the plans of these objectives side by side (default: the bundled ones).",
 )
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(0, 1e8, min_open=True),
-    metavar="S",
-    help="Seconds for the whole command (default 30).",
-)
+@options.time_limit
 @click.option(
     "--work-limit",
-    type=click.FloatRange(0, 1e8, min_open=True),
+    type=options.LIMIT,
     metavar="W",
     help="Units of work, about a second each, in place of a time limit. The output is repeatable.",
 )
 @options.start_from
 @click.option("--method", metavar="NAME", help="Search with a method plugin, such as a baseline.")
-@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Seed of the search.")
-@click.option(
-    "--workers", type=click.IntRange(1, 256), metavar="N", help="Threads (default: one per core)."
-)
+@options.seed
+@options.workers
 @click.option(
     "--out",
     type=options.FILE,
@@ -95,21 +78,19 @@ def solve(
     from railcp.cli.side_by_side import describe_comparison
     from railcp.cli.summary import describe
     from railcp.dispatching.comparison import Comparison
-    from railcp.files.output import require_writable
 
-    seconds = _USUAL_TIME if time_limit is None else time_limit
+    seconds = options.USUAL_TIME if time_limit is None else time_limit
     compared = None
     if compare is not None and compare != _BUNDLED:
         compared = [name.strip() for name in compare.split(",") if name.strip()]
     if out is not None:
         for target in [out] if compare is None else _compared_files(out, compared):
-            require_writable(target)
-            _refuse_to_overwrite_input(target, _inputs(case, scenario, timetable))
-    with _stopping_on_interrupt() as stop:
+            require_safe_output(target, _inputs(case, scenario, timetable))
+    with stopping_on_interrupt() as stop:
         with progress_display(None if work_limit else seconds) as on_progress:
             settings: dict[str, Any] = {
                 "timetable": timetable,
-                "time_limit": max(seconds - (time.monotonic() - began), _LEAST_TIME),
+                "time_limit": options.time_left(seconds, began),
                 "work_limit": work_limit,
                 "start_from": start_from,
                 "method": method,
@@ -155,22 +136,3 @@ def _inputs(case: str, scenario: str | None, timetable: Path | None) -> Iterator
         own := read_toml(Path(case)).get("timetable"), str
     ):
         yield Path(case).parent / own
-
-
-def _refuse_to_overwrite_input(out: Path, inputs: Iterable[Path]) -> None:
-    if any(out.resolve() == path.resolve() for path in inputs):
-        raise InputError(f"{out}: is an input of this solve; give --out another name")
-
-
-@contextmanager
-def _stopping_on_interrupt() -> Iterator[threading.Event]:
-    """Ctrl-C asks for a stop, wherever it falls, so that a plan is never lost half-way out."""
-    stop = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield stop
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, previous)

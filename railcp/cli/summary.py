@@ -1,8 +1,15 @@
 """A result in the words and the order that a dispatcher needs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
+from railcp.cli.wording import (
+    describe_objective,
+    describe_saving,
+    describe_time_out,
+    minutes,
+    table,
+)
 from railcp.data.situation import Situation
 from railcp.dispatching.result import Result
 
@@ -14,35 +21,20 @@ def describe(result: Result, out: Path | None) -> Iterator[str]:
             yield result.clash.message
         return
     if result.status == "unknown":
-        yield f"No plan was found in {result.seconds:.1f} s, but one may exist: raise --time-limit."
+        yield describe_time_out(result.seconds)
         return
     proof = (
         "proved optimal"
         if result.status == "optimal"
         else f"not proved optimal (bound {result.bound})"
     )
-    yield f"Objective {' then '.join(map(str, result.levels))}, {proof}, in {result.seconds:.1f} s."
+    yield f"{describe_objective(result.levels)}, {proof}, in {result.seconds:.1f} s."
     if result.situation is not None:
         yield from _for_dispatchers(result, result.situation)
     if result.measures:
         yield "\nMeasures"
         yield from table(list(result.measures.items()))
-    yield (
-        f"\nThe plan is checked, and saved in {out}."
-        if out
-        else "\nThe plan is checked. Save it with --out FILE."
-    )
-
-
-def minutes(delay: int) -> str:
-    return f"+{delay // 60}:{delay % 60:02}"
-
-
-def table(rows: Sequence[Sequence[object]]) -> Iterator[str]:
-    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
-    for row in rows:
-        cells = (str(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
-        yield f"  {'  '.join(cells)}".rstrip()
+    yield f"\n{describe_saving(out)}"
 
 
 def _for_dispatchers(result: Result, situation: Situation) -> Iterator[str]:

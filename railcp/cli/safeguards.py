@@ -1,0 +1,31 @@
+"""What keeps a solving command from losing a plan, or an input."""
+
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from railcp.errors import InputError
+from railcp.files.output import require_writable
+
+
+def require_safe_output(out: Path, inputs: Iterable[Path]) -> None:
+    """Raise before the search if the plan could not be written, or would replace an input."""
+    require_writable(out)
+    if any(out.resolve() == path.resolve() for path in inputs):
+        raise InputError(f"{out}: is an input of this solve; give --out another name")
+
+
+@contextmanager
+def stopping_on_interrupt() -> Iterator[threading.Event]:
+    """Ctrl-C asks for a stop, wherever it falls, so that a plan is never lost half-way out."""
+    stop = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield stop
+        return
+    previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
