@@ -11,6 +11,7 @@ from railcp.cli.plugins import plugin, plugins
 from railcp.cli.schema import schema
 from railcp.cli.solve import solve
 from railcp.cli.station import station
+from railcp.cli.yard import yard
 from railcp.errors import InternalError, RailcpError
 
 EXIT_NO_PLAN, EXIT_BAD_INPUT = 1, 2
@@ -36,7 +37,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, check, station, examples, plugins, plugin, schema],
+    commands=[solve, check, yard, station, examples, plugins, plugin, schema],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="railcp")

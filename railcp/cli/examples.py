@@ -1,6 +1,7 @@
 """`railcp examples`"""
 
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
@@ -20,32 +21,50 @@ from railcp.errors import InputError, did_you_mean
 def examples(name: str | None, target: Path | None) -> None:
     """List the bundled examples, or the scenarios of the one called NAME."""
     from railcp.extension.examples import example_names, example_path
+    from railcp.extension.traffic_examples import traffic_example, traffic_example_names
     from railcp.files.documents import read_toml
 
-    names = example_names()
+    cases, weeks = example_names(), traffic_example_names()
     if name is None:
         if target is not None:
             raise click.UsageError("name the example to copy")
-        for each in names:
+        for each in cases:
             click.echo(f"{each}  {read_toml(example_path(each)).get('name', '')}")
-    elif name not in names:
-        raise InputError(f"{name}: no such example{did_you_mean(name, names)}")
+        for each in weeks:
+            click.echo(_describe_traffic(each))
+    elif name in cases:
+        case = example_path(name)
+        if target is None:
+            scenarios = case.parent.glob("scenarios/*.toml")
+            for path in sorted(scenarios, key=lambda path: (len(path.stem), path.stem)):
+                click.echo(f"{path.stem:>3}  {read_toml(path).get('name', '')}")
+        else:
+            sources = (each for each in case.parent.rglob("*") if each.suffix in (".toml", ".csv"))
+            _copy(sources, case.parent, target)
+            click.echo(f"Copied. The case file is {target / case.name}")
+    elif name not in weeks:
+        raise InputError(f"{name}: no such example{did_you_mean(name, cases + weeks)}")
     elif target is None:
-        scenarios = example_path(name).parent.glob("scenarios/*.toml")
-        for path in sorted(scenarios, key=lambda path: (len(path.stem), path.stem)):
-            click.echo(f"{path.stem:>3}  {read_toml(path).get('name', '')}")
+        click.echo(_describe_traffic(name))
     else:
-        _copy(example_path(name), target)
+        traffic = traffic_example(name).traffic
+        _copy([traffic], traffic.parent, target)
+        click.echo(f"Copied. The traffic file is {target / traffic.name}")
 
 
-def _copy(case: Path, target: Path) -> None:
+def _describe_traffic(name: str) -> str:
+    from railcp.extension.traffic_examples import traffic_example
+
+    example = traffic_example(name)
+    return f"{name}  {example.name}: railcp yard solve {example.yard} {name}"
+
+
+def _copy(sources: Iterable[Path], folder: Path, target: Path) -> None:
     try:
         target.mkdir(parents=True)
-        for source in case.parent.rglob("*"):
-            if source.suffix in (".toml", ".csv"):
-                copy = target / source.relative_to(case.parent)
-                copy.parent.mkdir(exist_ok=True)
-                shutil.copyfile(source, copy)
+        for source in sources:
+            copy = target / source.relative_to(folder)
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copyfile(source, copy)
     except OSError as error:
         raise InputError(f"{target}: cannot be created: {error.strerror}") from error
-    click.echo(f"Copied. The case file is {target / case.name}")

@@ -1,0 +1,136 @@
+"""A yard's result in the words and the order that a yard planner needs."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from railcp.cli.wording import (
+    counted,
+    describe_objective,
+    describe_saving,
+    describe_time_out,
+    describe_verdict,
+    describe_violation,
+    minutes,
+    table,
+)
+from railcp.data.traffic import SetAside, Traffic
+from railcp.data.yard_plan import YardPlan
+from railcp.yards.measures import Delays, YardMeasures, late_trains
+from railcp.yards.outcome import Scope
+from railcp.yards.result import YardResult, YardVerdict
+
+_SCOPES: dict[Scope, str] = {
+    "hump-schedule": "for its hump schedule",
+    "pull-back-times": "for its pull-back times and delays",
+    "overall": "over all hump schedules",
+}
+
+
+def describe_result(result: YardResult, out: Path | None) -> Iterator[str]:
+    yield from _headline(result)
+    if result.causes:
+        yield "\nCauses"
+        yield from (f"  {describe_violation(cause)}" for cause in result.causes)
+    if result.plan is not None and result.measures is not None:
+        yield from _late(result.situation.traffic, result.plan)
+        yield from _measures(result.measures)
+    yield from _set_aside(result.set_aside)
+    if result.has_plan and not result.overloaded:
+        yield f"\n{describe_saving(out)}"
+    elif result.has_plan and out is not None:
+        yield f"\nThe least-bad plan is marked as overloaded, and saved in {out}."
+    elif result.has_plan:
+        yield "\nSave the least-bad plan with --out FILE."
+
+
+def describe_check(verdict: YardVerdict) -> Iterator[str]:
+    yield from describe_verdict(verdict)
+    if verdict.measures is not None:
+        yield from _measures(verdict.measures)
+    yield from _set_aside(verdict.set_aside)
+
+
+def _headline(result: YardResult) -> Iterator[str]:
+    scope, took = _SCOPES[result.scope], f"in {result.seconds:.1f} s"
+    if result.plan is None:
+        is_proved = result.status == "infeasible"
+        yield f"No plan exists, {scope}." if is_proved else describe_time_out(result.seconds)
+        return
+    objective = describe_objective(result.levels)
+    if result.overloaded:
+        proof = f"is proved {scope}" if result.status == "infeasible" else "is not proved"
+        yield f"The yard is overloaded in this plan. That it must be {proof}."
+        yield f"{objective} for the least-bad plan found {took}."
+    elif result.status == "optimal":
+        yield f"{objective}, proved optimal {scope}, {took}."
+        if result.scope != "overall":
+            yield "Another hump schedule may do better."
+    else:
+        yield f"{objective}, not proved optimal (bound {result.bound} {scope}), {took}."
+    plan = result.plan
+    yield (
+        f"{counted(len(plan.receptions), 'roll-in')}, {counted(len(plan.pullbacks), 'pull-back')} "
+        f"and {counted(len(plan.formations), 'roll-out')}, "
+        f"with {counted(result.pullbacks or 0, 'wagon pull-back')}."
+    )
+
+
+def _late(traffic: Traffic, plan: YardPlan) -> Iterator[str]:
+    rows = [
+        (each.train, minutes(each.delay), f"{each.event} booked {traffic.clock.format(each.booked)}")
+        for each in late_trains(traffic, plan)
+    ]
+    if rows:
+        yield f"\nLate: {counted(len(rows), 'train')} (minutes:seconds)"
+        yield from table(rows)
+
+
+def _measures(measures: YardMeasures) -> Iterator[str]:
+    is_in_hours = measures.operating_cost == measures.hump_hours
+    cost = "hour of hump work" if is_in_hours else "unit of operating cost"
+    yield "\nMeasures"
+    yield from table(
+        [
+            ("wagons leaving as planned", f"{measures.wagons_as_planned} of {measures.wagons}"),
+            (f"  per {cost}", _ratio(measures.wagons_per_cost)),
+            ("  per extra hump roll", _ratio(measures.wagons_per_extra_roll)),
+            ("extra hump rolls", measures.extra_hump_rolls),
+            ("peak mixing length", f"{measures.peak_mixing_m:.1f} m"),
+            ("hump work", f"{measures.hump_hours:.1f} h"),
+            ("arrival delays", _delays(measures.arrival_delay)),
+            ("departure delays", _delays(measures.departure_delay)),
+        ]
+    )
+    if measures.buffers:
+        yield "\nBuffer times (minutes:seconds)"
+        rows = [
+            (name.replace("_", " "), minutes(buffer.least), minutes(round(buffer.mean)))
+            for name, buffer in measures.buffers.items()
+        ]
+        yield from table([("", "least", "mean"), *rows])
+
+
+def _ratio(value: float | None) -> str:
+    return "-" if value is None else f"{value:.4g}"
+
+
+def _delays(delays: Delays) -> str:
+    if not delays.trains:
+        return "none"
+    return (
+        f"{counted(delays.trains, 'train')}, {minutes(delays.total)} in all, "
+        f"{minutes(delays.longest)} at most"
+    )
+
+
+def _set_aside(set_aside: Sequence[SetAside]) -> Iterator[str]:
+    if not set_aside:
+        return
+    yield f"\nSet aside: {counted(sum(each.group.wagons for each in set_aside), 'wagon')}"
+    for each in set_aside:
+        group = each.group
+        numbers = f" ({', '.join(group.wagon_ids)})" * bool(group.wagon_ids)
+        yield (
+            f"  {each.rule}: {counted(group.wagons, 'wagon')}{numbers} from "
+            f"{group.inbound or f'track {group.standing_on}'} to {group.outbound}: {each.message}"
+        )
