@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint bench install
+.PHONY: demo test lint bench bench-yards example-week install
 
 demo: $(INSTALLED)
 	$(BIN)/railcp solve norrkoping --scenario 1
@@ -21,6 +21,13 @@ lint: $(INSTALLED)
 # For example: make bench BENCH="--all --no-baselines"
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/dispatching.py $(BENCH)
+
+# For example: make bench-yards BENCH="--table weeks --time-limit 10"
+bench-yards: $(INSTALLED)
+	$(BIN)/python benchmarks/yards.py $(BENCH)
+
+example-week: $(INSTALLED)
+	$(BIN)/python benchmarks/yard_traffic.py > yards/railcp_yards/example_week/generated_week.csv
 
 install: $(INSTALLED)
 

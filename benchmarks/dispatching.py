@@ -5,23 +5,16 @@ Run it with nothing else on the machine.
 """
 
 import csv
-import json
-import os
 import re
-import subprocess
-import sys
-import tempfile
-import time
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from statistics import mean
 from typing import NamedTuple
 
 import click
+from measuring import SHARED_DATA, Measurement, print_header, print_row, solve_and_check
 
-DISPLIB = Path(__file__).resolve().parents[2] / "shared" / "data" / "displib"
-RAILCP = [sys.executable, "-m", "railcp"]
+DISPLIB = SHARED_DATA / "displib"
 BASELINES = ("greedy", "on-time-first", "plain-cp-sat")
 
 
@@ -32,41 +25,11 @@ class Subject(NamedTuple):
     best_known: int | None = None
 
 
-class Measurement(NamedTuple):
-    report: dict
-    seconds: float
-    megabytes: float
-
-
 def measure(subject: Subject, *options: str) -> Measurement:
-    with tempfile.TemporaryDirectory() as folder:
-        plan = str(Path(folder, "plan"))
-        command = [
-            *RAILCP,
-            "solve",
-            subject.case,
-            *subject.options,
-            *options,
-            "--json",
-            "--out",
-            plan,
-        ]
-        began = time.monotonic()
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as solve:
-            output = solve.stdout.read()
-            usage = os.wait4(solve.pid, 0)[2]
-        seconds = time.monotonic() - began
-        if not output:
-            raise click.ClickException(f"this failed: {' '.join(command)}")
-        report = json.loads(output)
-        if report["objective"] is not None:
-            check = [*RAILCP, "check", subject.case, plan, *subject.options, "--json"]
-            verdict = json.loads(subprocess.run(check, stdout=subprocess.PIPE, check=True).stdout)
-            if verdict["objective"] != report["objective"]:
-                raise click.ClickException(f"{subject.name}: the checker finds another objective")
-    if subject.best_known is not None and report["bound"] > subject.best_known:
+    measurement = solve_and_check([subject.case, *subject.options], options)
+    if subject.best_known is not None and measurement.report["bound"] > subject.best_known:
         raise click.ClickException(f"{subject.name}: the bound is above the best known value")
-    return Measurement(report, seconds, usage.ru_maxrss / 1024)
+    return measurement
 
 
 def displib(everything: bool) -> list[Subject]:
@@ -88,20 +51,6 @@ def displib(everything: bool) -> list[Subject]:
 
 def scenarios(case: str = "norrkoping") -> list[Subject]:
     return [Subject(f"norrkoping {n}", case, ("--scenario", str(n))) for n in range(1, 21)]
-
-
-def print_row(cells: Iterable[object]) -> None:
-    shown = (
-        "–" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell)
-        for cell in cells
-    )
-    click.echo(f"| {' | '.join(shown)} |")
-
-
-def print_header(*titles: str) -> None:
-    click.echo()
-    print_row(titles)
-    print_row(["---"] * len(titles))
 
 
 def print_table(

@@ -10,7 +10,8 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from dispatching import Subject, measure, print_header, print_row
+from dispatching import Subject, measure
+from measuring import print_header, print_row
 
 from railcp import Clock
 from railcp.extension.examples import example_path

@@ -1,0 +1,1 @@
+"""A generated week of a hump yard's traffic."""
