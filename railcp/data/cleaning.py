@@ -102,7 +102,9 @@ def _overhangs(
         trains[group.outbound].append(group)
     problems = []
     for train, groups in trains.items():
-        own = next((tracks[each.standing_on] for each in groups if each.standing_on in tracks), None)
+        own = next(
+            (tracks[each.standing_on] for each in groups if each.standing_on in tracks), None
+        )
         track, length = own or longest, sum(millimetres(each.length) for each in groups)
         if (excess := length - millimetres(track.length)) <= 0:
             continue

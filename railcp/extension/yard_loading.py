@@ -33,4 +33,6 @@ def yard_path(name: str, folder: Path, registry: Registry) -> Path:
     yards = [each for each, _ in registry.of_kind("yard")]
     nearby = [each.name for each in folder.glob("*.toml") if each.stem == name]
     choices = f"; the installed yards are {', '.join(yards)}" * bool(yards)
-    raise InputError(f"{name}: no such file or yard{did_you_mean(name, nearby or yards) or choices}")
+    raise InputError(
+        f"{name}: no such file or yard{did_you_mean(name, nearby or yards) or choices}"
+    )

@@ -40,11 +40,16 @@ def test_stays_outside_the_limits_go_and_take_their_empty_trains():
 def test_a_long_train_is_an_error_unless_it_may_be_shortened():
     # 530 m against 500 m: two of the late train's wagons of 20 m must go.
     booked = for_one_train(group("b", "late", "X", 100, 5), group("a", "early", "X", 430, 43))
-    with pytest.raises(InputError, match=r"train X is 530 m long, but C2.* 500 m.*--shorten-trains"):
+    with pytest.raises(
+        InputError, match=r"train X is 530 m long, but C2.* 500 m.*--shorten-trains"
+    ):
         clean(booked, YARD)
     cleaned = clean(booked, YARD, shorten_trains=True)
     assert aside(cleaned) == [("b", 2, 40, "train-too-long")]
-    assert [(it.id, it.wagons, it.length) for it in cleaned.groups] == [("b", 3, 60), ("a", 43, 430)]
+    assert [(it.id, it.wagons, it.length) for it in cleaned.groups] == [
+        ("b", 3, 60),
+        ("a", 43, 430),
+    ]
 
 
 def test_a_train_that_fits_once_the_stays_are_cleaned_loses_no_more():
@@ -71,9 +76,7 @@ def test_the_fewest_wagons_go_and_then_the_latest(seed):
     assert sum(it.length for it in cleaned.groups) == sum(metres) - sum(metres[at] for at in best)
 
 
-@pytest.mark.parametrize(
-    ("mixed", "lost"), [(100, [("new", 2, 20)]), (150, [("mixed", 2, 100)])]
-)
+@pytest.mark.parametrize(("mixed", "lost"), [(100, [("new", 2, 20)]), (150, [("mixed", 2, 100)])])
 def test_a_standing_train_must_fit_its_own_track(mixed, lost):
     # C1 has 300 m. With 200 + 100 + 20 m the two new wagons go, though one on M1 would do.
     # With 150 m on M1 they are not enough: 70 m must go, and two of 50 m are the fewest.

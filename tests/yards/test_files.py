@@ -277,8 +277,14 @@ def test_a_plan_file_tells_the_wagons_and_the_overload(traffic):
     written = json.loads(format_yard_plan(PLAN, read, [cause]))
     assert (written["overloaded"], written["causes"][0]["time"]) == (True, "01:00:00")
     assert written["ways"][0] == {
-        **{"group": "1>7", "inbound": "1", "outbound": "7", "wagons": 1, "length_m": 20},
-        **{"wagon_ids": ["a"], "mixing_track": "M1", "pullbacks": ["03:00:01"]},
+        "group": "1>7",
+        "inbound": "1",
+        "outbound": "7",
+        "wagons": 1,
+        "length_m": 20,
+        "wagon_ids": ["a"],
+        "mixing_track": "M1",
+        "pullbacks": ["03:00:01"],
     }
     [aside] = written["set_aside"]
     assert (aside["wagon_ids"], aside["rule"]) == (["b"], "stay-too-short")
