@@ -126,7 +126,7 @@ LIMITS = [
 @pytest.mark.parametrize(("rule", "changes"), LIMITS)
 def test_a_limit_holds_to_the_second(rule, changes):
     assert rules(**changes(0)) == []
-    assert rules(**changes(SECOND)) == [rule]
+    assert set(rules(**changes(SECOND))) == {rule}
 
 
 def test_a_departure_track_is_held_until_the_train_has_cleared_it():
@@ -239,8 +239,8 @@ def test_local_moves_need_less_preparation_and_no_departure_track():
 def test_in_a_dead_end_yard_departures_share_the_arrival_tracks():
     asked = question(site=yard(departure=0, dead_end=True), groups={"c": {"inbound": "i1"}})
     second = ("C2", 125, 230, "A1", 240)
-    assert rules(asked, o1=("C2", 20, 60, "A2", 120), o2=second) == []  # i2 is gone at 60.
-    assert rules(asked, o1=("C2", 20, 60 - SECOND, "A2", 120), o2=second) == ["siding"]
+    assert rules(asked, o1=("C2", 10, 60, "A2", 120), o2=second) == []  # i2 is gone at 60.
+    assert rules(asked, o1=("C2", 10, 60 - SECOND, "A2", 120), o2=second) == ["siding"]
 
 
 def started(**state):

@@ -108,7 +108,9 @@ def _no_way_out(survey: YardSurvey, formation: Formation) -> Cause | None:
     end = formation.departure + survey.times.departure
     if own is None or not _are_full(survey, survey.yard.leaving_tracks, own, start, end):
         return None
-    at, kind = (ARRIVAL_GROUP, "arrival") if survey.yard.dead_end else (DEPARTURE_GROUP, "departure")
+    at, kind = (
+        (ARRIVAL_GROUP, "arrival") if survey.yard.dead_end else (DEPARTURE_GROUP, "departure")
+    )
     return Cause(at, f"No {kind} track was free for it until {survey.when(start)}.")
 
 

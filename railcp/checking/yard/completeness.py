@@ -39,7 +39,9 @@ def _trains_tracks(situation: YardSituation, plan: YardPlan) -> Iterator[Violati
     for reception in plan.receptions:
         train, track = reception.train, reception.track
         if track not in yard.arrival_tracks:
-            yield _flaw(f"Train {train} enters {track}, which is no arrival track.", track, (train,))
+            yield _flaw(
+                f"Train {train} enters {track}, which is no arrival track.", track, (train,)
+            )
 
     classification = {track.name for track in yard.classification_tracks}
     for formation in plan.formations:

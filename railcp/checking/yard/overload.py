@@ -17,7 +17,8 @@ def mixing_length(survey: YardSurvey) -> Iterator[Violation]:
         if load.length > (room := rooms[track]):
             message = (
                 f"Mixing track {track} holds {metres(load.length)} of wagons before the pull-back "
-                f"at {survey.when(time)}, {metres(load.length - room)} more than its {metres(room)}."
+                f"at {survey.when(time)}, {metres(load.length - room)} more than its "
+                f"{metres(room)}."
             )
             yield breach("mixing-length", track, _beyond_the_end(load, room), time, message)
 
