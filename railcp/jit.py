@@ -120,5 +120,3 @@ def uniform(tally: Record) -> float:
     state ^= state << np.uint64(17)
     tally.random = state
     return float(state >> np.uint64(11)) / 2.0**53
-
-

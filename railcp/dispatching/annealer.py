@@ -10,9 +10,8 @@ from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.kernel import entries
 from railcp.dispatching.kernel.layout import Layout
 from railcp.dispatching.kernel.records import COST_UNIT, NONE, SECOND_BITS, TICK
-from railcp.jit import Records
 from railcp.dispatching.outlook import outlook_of
-from railcp.jit import is_cached
+from railcp.jit import Records, is_cached
 from railcp.problem import Operation, Problem, Run, Solution, Start
 
 _STEPS_PER_WORK_UNIT = 3_000_000

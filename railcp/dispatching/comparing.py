@@ -8,10 +8,10 @@ from functools import partial
 from railcp.data.brief import Brief
 from railcp.dispatching.comparison import Comparison
 from railcp.dispatching.measures import Measures
-from railcp.searching.outcome import Progress
 from railcp.dispatching.result import Result
 from railcp.dispatching.solving import Method, solve_brief, with_better_plan
 from railcp.dispatching.supervisor import Supervisor
+from railcp.searching.outcome import Progress
 
 _LEAST_SHARE = 0.001
 

@@ -1,8 +1,8 @@
 """How hot the annealing runs, and for how long."""
 
 from railcp.dispatching.annealer import Annealer
-from railcp.searching.budget import Budget
 from railcp.dispatching.incumbent import Incumbent
+from railcp.searching.budget import Budget
 
 # As shares of what a run that is held up typically pays, so that no unit of cost is built in.
 _HOT, _COLD = 0.15, 0.01

@@ -8,17 +8,17 @@ from railcp.data import facts
 from railcp.data.brief import Brief, Ruling
 from railcp.data.scenario import Delay, Disturbance, SlowTrain
 from railcp.dispatching.annealer import Annealer
-from railcp.searching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.cpsat.proof import find_any
 from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.kernel.layout import Layout
-from railcp.searching.outcome import Clash
 from railcp.dispatching.outlook import IMPOSSIBLE, outlook_of
 from railcp.dispatching.subproblem import restricted
 from railcp.dispatching.task import Task
 from railcp.extension.briefing import rulings_within
 from railcp.problem import Problem
+from railcp.searching.budget import Budget
+from railcp.searching.outcome import Clash
 
 T = TypeVar("T")
 

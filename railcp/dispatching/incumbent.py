@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 from functools import cache
 
-from railcp.searching.budget import Budget
 from railcp.dispatching.outlook import IMPOSSIBLE
 from railcp.errors import InternalError
 from railcp.problem import Solution
+from railcp.searching.budget import Budget
 
 
 class Incumbent:

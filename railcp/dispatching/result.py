@@ -11,10 +11,10 @@ from railcp.data.situation import Situation
 from railcp.data.timetable import Timetable
 from railcp.dispatching import changes
 from railcp.dispatching.changes import Change, Lateness
-from railcp.searching.outcome import Clash, Status
 from railcp.errors import RailcpError
 from railcp.files.output import write_atomically
 from railcp.files.plan_table import plan_rows
+from railcp.searching.outcome import Clash, Status
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,10 +8,10 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from railcp.dispatching.annealer import Annealer
-from railcp.searching.budget import Budget
 from railcp.dispatching.cooling import cool, cool_in_cycles
 from railcp.dispatching.kernel.layout import Layout
 from railcp.dispatching.task import Task
+from railcp.searching.budget import Budget
 from railcp.searching.threads import run_together
 
 if TYPE_CHECKING:

@@ -9,10 +9,8 @@ from railcp.checking import check_plan
 from railcp.data.brief import Brief
 from railcp.data.timetable import Timetable
 from railcp.data.violation import Verdict
-from railcp.searching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.incumbent import Incumbent
-from railcp.searching.outcome import Status
 from railcp.dispatching.outlook import IMPOSSIBLE, cost_of_an_hour, end_of_time, total_cost
 from railcp.dispatching.priorities import carried_over, dominance
 from railcp.dispatching.result import Result
@@ -23,6 +21,8 @@ from railcp.errors import InputError, InternalError, PluginError
 from railcp.extension.hooks import ForeignCase
 from railcp.files.plan_table import format_plan
 from railcp.problem import NEVER, Problem, Solution, Start
+from railcp.searching.budget import Budget
+from railcp.searching.outcome import Status
 
 Method = Callable[[Task], None]
 

@@ -1,22 +1,17 @@
 """Setting up a search of a problem, and watching over it."""
 
-import os
-import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
 
-from railcp.searching.budget import Budget
 from railcp.dispatching.incumbent import Incumbent
-from railcp.searching.outcome import Phase, Progress
 from railcp.dispatching.outlook import IMPOSSIBLE, cost_of_an_hour, outlook_of
 from railcp.dispatching.task import Task
-from railcp.searching.threads import run_together
-from railcp.searching.watch import Watch
 from railcp.errors import InputError
 from railcp.problem import Problem, Solution
+from railcp.searching.budget import Budget
+from railcp.searching.watch import Watch
 
 T = TypeVar("T")
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from railcp.searching.budget import Budget
 from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.outlook import Outlook
 from railcp.problem import Problem
+from railcp.searching.budget import Budget
 
 if TYPE_CHECKING:
     from railcp.dispatching.cpsat.formulation import Formulation

@@ -28,8 +28,17 @@ class Annealer:
         days = (max(start.roll_out) - min(start.start)) // DAY + 1
         spare = [Pull(NONE, 0)] * (_SPARE_PULLS_PER_DAY * days)
         pull_time, pull_mixing = zip(*start.pulls, *spare, strict=True)
-        columns = start.roll_in, start.roll_out, start.track, pull_time, pull_mixing, [start.mixing[lot] for lot in self._lots]
-        self._state, self._kept, self._best = (State(*(np.array(each, np.int64) for each in columns)) for _ in range(3))
+        columns = (
+            start.roll_in,
+            start.roll_out,
+            start.track,
+            pull_time,
+            pull_mixing,
+            [start.mixing[lot] for lot in self._lots],
+        )
+        self._state, self._kept, self._best = (
+            State(*(np.array(each, np.int64) for each in columns)) for _ in range(3)
+        )
         self._yard = self._lay_out(len(pull_time), seed)
 
     @property
@@ -39,7 +48,9 @@ class Annealer:
 
     def improve(self, moves: int, temperature: float, *, free_times: bool) -> None:
         """The temperature is in wagon pull-backs."""
-        anneal(self._yard, self._state, self._kept, self._best, moves, float(temperature), free_times)
+        anneal(
+            self._yard, self._state, self._kept, self._best, moves, float(temperature), free_times
+        )
 
     def best_schedule(self) -> Schedule:
         """Its arrival and departure tracks have yet to be chosen, if the times were free."""
@@ -67,20 +78,37 @@ class Annealer:
         fits = np.zeros((trains, len(instance.tracks)), np.bool_)
         for train, tracks in enumerate(instance.fits):
             fits[train, tracks] = True
-        inbound = [(max(entry, instance.now), instance.earliest_roll_in(n, entry)) for n, entry in enumerate(start.entry)]
+        inbound = [
+            (max(entry, instance.now), instance.earliest_roll_in(n, entry))
+            for n, entry in enumerate(start.entry)
+        ]
         lots = [
-            (NONE if lot.inbound is None else lot.inbound, number, lot.length, lot.rank, lot.cost, lot.mixing is not None)
+            (
+                NONE if lot.inbound is None else lot.inbound,
+                number,
+                lot.length,
+                lot.rank,
+                lot.cost,
+                lot.mixing is not None,
+            )
             for number in self._lots
             for lot in (instance.lots[number],)
         ]
         bookings = self._bookings()
-        tally = filled(arrays.TALLY, "random best_overflow best_cost", [(random_state(seed), *score(instance, start))])
+        tally = filled(
+            arrays.TALLY,
+            "random best_overflow best_cost",
+            [(random_state(seed), *score(instance, start))],
+        )
         return Yard(
             terms=self._terms(),
             inbound=np.array(inbound, arrays.INBOUND),
             outbound=self._outbound(),
             lots=np.array(lots, arrays.LOT),
-            mixing=np.array(list(zip(instance.mixing_lengths, instance.pull_durations, strict=True)), arrays.MIXING),
+            mixing=np.array(
+                list(zip(instance.mixing_lengths, instance.pull_durations, strict=True)),
+                arrays.MIXING,
+            ),
             fits=fits,
             bookings=bookings,
             closures=self._closed((number, name) for number, name in enumerate(instance.tracks)),
@@ -95,7 +123,9 @@ class Annealer:
 
     def _terms(self) -> Records:
         instance, yard, times = self._instance, self._instance.yard, self._instance.times
-        per_length = sum(lot.cost for lot in instance.lots) / max(1, sum(lot.length for lot in instance.lots))
+        per_length = sum(lot.cost for lot in instance.lots) / max(
+            1, sum(lot.length for lot in instance.lots)
+        )
         first_day = instance.now // DAY
         terms = (
             instance.now, times.roll_in, times.pull, times.wagon_preparation, times.roll_out,
@@ -113,7 +143,11 @@ class Annealer:
             earliest = latest = start.departure[train] - instance.time_to_depart(train)
             if instance.needs_siding(train):
                 inbound = {instance.lots[lot].inbound for lot in lots}
-                rolled = (instance.earliest_roll_in(each, start.entry[each]) for each in inbound if each is not None)
+                rolled = (
+                    instance.earliest_roll_in(each, start.entry[each])
+                    for each in inbound
+                    if each is not None
+                )
                 ready = (time + times.roll_in + times.wagon_preparation for time in rolled)
                 earliest = max([instance.earliest_roll_out(train), *ready])
             rows.append((
@@ -125,13 +159,20 @@ class Annealer:
 
     def _bookings(self) -> Records:
         instance, yard = self._instance, self._instance.yard
-        pauses = [(what, *each) for what, work in ((arrays.HUMP, "hump"), (arrays.LEAD, "roll-out")) for each in instance.pauses[work]]
+        pauses = [
+            (what, *each)
+            for what, work in ((arrays.HUMP, "hump"), (arrays.LEAD, "roll-out"))
+            for each in instance.pauses[work]
+        ]
         sidings = [(arrays.ARRIVAL, name) for name in yard.arrival_tracks]
         sidings += [(arrays.DEPARTURE, name) for name in yard.departure_tracks]
         return np.concatenate([np.array(pauses, arrays.BOOKING), self._closed(sidings)])
 
     def _closed(self, tracks: Iterable[tuple[int, str]]) -> Records:
-        return np.array([(what, *each) for what, name in tracks for each in self._instance.closures[name]], arrays.BOOKING)
+        return np.array(
+            [(what, *each) for what, name in tracks for each in self._instance.closures[name]],
+            arrays.BOOKING,
+        )
 
 
 def is_compiled() -> bool:

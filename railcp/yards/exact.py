@@ -21,7 +21,9 @@ class Settings(NamedTuple):
     overflow_only: bool = False
 
 
-def solve_given_times(instance: Instance, given: Schedule, budget: Budget, settings: Settings) -> Found:
+def solve_given_times(
+    instance: Instance, given: Schedule, budget: Budget, settings: Settings
+) -> Found:
     """Count the tracks instead of naming them, which is quick and gives a bound; then name them.
 
     If the reservations that were chosen fit no tracks, the whole model takes over.
@@ -31,9 +33,15 @@ def solve_given_times(instance: Instance, given: Schedule, budget: Budget, setti
     best = Found(given, score(instance, given))
     if best.score == (0, 0):
         return best
-    relaxed = _minimise(YardModel(instance, given, free_times=False), best, budget.share(0.6), settings)
+    relaxed = _minimise(
+        YardModel(instance, given, free_times=False), best, budget.share(0.6), settings
+    )
     best = best._replace(bound=relaxed.bound)
-    if relaxed.score is not None and relaxed.schedule is not given and (named := _with_tracks(instance, relaxed.schedule, budget.share(0.6))):
+    if (
+        relaxed.score is not None
+        and relaxed.schedule is not given
+        and (named := _with_tracks(instance, relaxed.schedule, budget.share(0.6)))
+    ):
         best = relaxed._replace(schedule=named)
     if best.is_proved or (settings.overflow_only and best.has_least_overflow):
         return best
@@ -51,7 +59,9 @@ def solve_free_times(instance: Instance, start: Found, budget: Budget, settings:
     return start._replace(bound=found.bound) if placed is None else found._replace(schedule=placed)
 
 
-def _solve_whole(instance: Instance, start: Found, budget: Budget, settings: Settings, *, free_times: bool) -> Found:
+def _solve_whole(
+    instance: Instance, start: Found, budget: Budget, settings: Settings, *, free_times: bool
+) -> Found:
     if budget.is_spent():
         return start
     yard = YardModel(instance, start.schedule, free_times=free_times)
@@ -81,7 +91,11 @@ def _minimise(yard: YardModel, start: Found, budget: Budget, settings: Settings)
             found = own._replace(cost=own.cost + solver.value(extra))
             if best.score is None or found < best.score:
                 best = best._replace(schedule=schedule, score=found)
-        return None if status == cp_model.INFEASIBLE else round(solver.best_objective_bound) * has_solution(status)
+        return (
+            None
+            if status == cp_model.INFEASIBLE
+            else round(solver.best_objective_bound) * has_solution(status)
+        )
 
     if best.score is None or not best.has_least_overflow:
         least = solve(overflow, budget.share(1 if settings.overflow_only else 0.6))
@@ -98,8 +112,14 @@ def _minimise(yard: YardModel, start: Found, budget: Budget, settings: Settings)
 
 def _with_tracks(instance: Instance, schedule: Schedule, budget: Budget) -> Schedule | None:
     stays = [
-        Stay(start, roll_out + instance.times.roll_out, [instance.tracks[track] for track in tracks])
-        for start, roll_out, tracks in zip(schedule.start, schedule.roll_out, instance.fits, strict=True)
+        Stay(
+            start, roll_out + instance.times.roll_out, [instance.tracks[track] for track in tracks]
+        )
+        for start, roll_out, tracks in zip(
+            schedule.start, schedule.roll_out, instance.fits, strict=True
+        )
     ]
     names = assign(stays, instance.closures, budget)
-    return None if names is None else replace(schedule, track=list(map(instance.tracks.index, names)))
+    return (
+        None if names is None else replace(schedule, track=list(map(instance.tracks.index, names)))
+    )

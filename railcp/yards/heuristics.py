@@ -4,7 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from railcp.yards.instance import Instance
-from railcp.yards.schedule import Finishes, Hump, Schedule, hump_of, open_from, score, trains_by_track, with_ways
+from railcp.yards.schedule import (
+    Finishes,
+    Hump,
+    Schedule,
+    hump_of,
+    open_from,
+    score,
+    trains_by_track,
+    with_ways,
+)
 
 
 def clique_heuristic(instance: Instance, schedule: Schedule) -> Schedule:
@@ -26,7 +35,11 @@ def clique_heuristic(instance: Instance, schedule: Schedule) -> Schedule:
             return with_ways(instance, replace(schedule, track=tracks)) or schedule
         cuts = {}
         for train in clique:
-            if train not in instance.standing and start[train] < until and (cut := hump.follow_in_time(train, until, roll_out[train])):
+            if (
+                train not in instance.standing
+                and start[train] < until
+                and (cut := hump.follow_in_time(train, until, roll_out[train]))
+            ):
                 added = hump.loads(cut) - hump.loads(ways[train])
                 peak = max((loads[pull] + more for pull, more in added.items()), default=0)
                 cuts[train] = (peak, added.total(), cut)
@@ -39,7 +52,9 @@ def clique_heuristic(instance: Instance, schedule: Schedule) -> Schedule:
             start[train] = hump.latest_start(train, ways[train], roll_out[train])
 
 
-def _first_fit(instance: Instance, start: Sequence[int], roll_out: Sequence[int]) -> tuple[list[int], list[int], int, int]:
+def _first_fit(
+    instance: Instance, start: Sequence[int], roll_out: Sequence[int]
+) -> tuple[list[int], list[int], int, int]:
     """Each reservation takes the shortest free track, or else an imaginary extra one.
 
     Returns the tracks; and of the clique that needs the most extra ones, its trains, the end of
@@ -48,7 +63,9 @@ def _first_fit(instance: Instance, start: Sequence[int], roll_out: Sequence[int]
     ends = [time + instance.times.roll_out for time in roll_out]
     tracks, holder, extra = [0] * len(start), dict[int, int](), list[int]()
     worst: tuple[list[int], int, int] = ([], 0, 0)
-    for train in sorted(range(len(start)), key=lambda train: (start[train], train not in instance.standing)):
+    for train in sorted(
+        range(len(start)), key=lambda train: (start[train], train not in instance.standing)
+    ):
         opens = {}
         for track in instance.fits[train]:
             free_from = ends[holder[track]] if track in holder else instance.now
@@ -59,8 +76,16 @@ def _first_fit(instance: Instance, start: Sequence[int], roll_out: Sequence[int]
         else:
             extra = [train, *(each for each in extra if ends[each] > start[train])]
             if len(extra) > worst[2]:
-                rivals = [holder[track] for track in opens if track in holder and ends[holder[track]] > start[train]]
-                worst = ([*extra, *rivals], min(*opens.values(), *(ends[each] for each in extra)), len(extra))
+                rivals = [
+                    holder[track]
+                    for track in opens
+                    if track in holder and ends[holder[track]] > start[train]
+                ]
+                worst = (
+                    [*extra, *rivals],
+                    min(*opens.values(), *(ends[each] for each in extra)),
+                    len(extra),
+                )
     return tracks, *worst
 
 
@@ -86,7 +111,9 @@ def _buckets(instance: Instance, schedule: Schedule) -> Iterator[tuple[list[int]
     for track in sorted(range(len(lengths)), key=lengths.__getitem__):
         if instance.closures[instance.tracks[track]] or track in instance.standing.values():
             continue
-        if not all({*bucket, track} <= set(instance.fits[train]) for train in (*trains, *trains_on[track])):
+        if not all(
+            {*bucket, track} <= set(instance.fits[train]) for train in (*trains, *trains_on[track])
+        ):
             yield bucket, trains
             bucket, trains = [], []
         bucket, trains = [*bucket, track], [*trains, *trains_on[track]]
@@ -94,15 +121,23 @@ def _buckets(instance: Instance, schedule: Schedule) -> Iterator[tuple[list[int]
         yield bucket, trains
 
 
-def _best_successors(instance: Instance, schedule: Schedule, hump: Hump, tracks: int, trains: Sequence[int]) -> list[int]:
+def _best_successors(
+    instance: Instance, schedule: Schedule, hump: Hump, tracks: int, trains: Sequence[int]
+) -> list[int]:
     """By position in `trains`. The positions after those are phantoms that start and end a track."""
     from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 
     matching = SimpleLinearSumAssignment()
-    frees = [schedule.roll_out[train] + instance.times.roll_out for train in trains] + [instance.now] * tracks
+    frees = [schedule.roll_out[train] + instance.times.roll_out for train in trains] + [
+        instance.now
+    ] * tracks
     for left, free_from in enumerate(frees):
         for right, train in enumerate(trains):
-            if left != right and (finishes := hump.follow_in_time(train, free_from, schedule.roll_out[train])) is not None:
+            if (
+                left != right
+                and (finishes := hump.follow_in_time(train, free_from, schedule.roll_out[train]))
+                is not None
+            ):
                 mixed = sum(instance.lots[lot].length for lot, finish in finishes.items() if finish)
                 matching.add_arc_with_cost(left, right, mixed)
         for right in range(len(trains), len(frees)):

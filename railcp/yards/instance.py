@@ -49,7 +49,10 @@ class Instance:
         self.outbound = list(traffic.outbound.values())
         self.tracks = [track.name for track in self.yard.classification_tracks]
         self.mixing_lengths = [millimetres(track.length) for track in self.yard.mixing_tracks]
-        self.pull_durations = [track.parts * (self.times.pull + self.times.roll_in) for track in self.yard.mixing_tracks]
+        self.pull_durations = [
+            track.parts * (self.times.pull + self.times.roll_in)
+            for track in self.yard.mixing_tracks
+        ]
         self.scales = self._scales()
         self.pull_cost = self._total(facts.PullBackCost, "each")
         self.peak_cost = self._total(facts.PeakMixingCost, "per_metre")
@@ -70,14 +73,19 @@ class Instance:
 
     def earliest_roll_in(self, inbound: int, entry: int) -> int:
         local = self.inbound[inbound].local
-        return max(self.now, entry + (self.times.local_preparation if local else self.times.arrival_preparation))
+        return max(
+            self.now,
+            entry + (self.times.local_preparation if local else self.times.arrival_preparation),
+        )
 
     def needs_siding(self, outbound: int) -> bool:
         return bool(self.yard.leaving_tracks) and not self.outbound[outbound].local
 
     def time_to_depart(self, outbound: int) -> int:
         """The least time from the start of a roll-out to the departure."""
-        return self.needs_siding(outbound) * (self.times.roll_out + self.times.departure_preparation)
+        return self.needs_siding(outbound) * (
+            self.times.roll_out + self.times.departure_preparation
+        )
 
     def earliest_roll_out(self, outbound: int) -> int:
         train = self.outbound[outbound]
@@ -107,7 +115,9 @@ class Instance:
         for cost in reversed(most[1:]):
             scales.insert(0, scales[0] * (cost + 1))
         if scales[0] * most[0] > _LARGEST_COST:
-            raise InputError("objective: the costs are too large to add up; use smaller weights or fewer priorities")
+            raise InputError(
+                "objective: the costs are too large to add up; use smaller weights or fewer priorities"
+            )
         return scales
 
     def _total(self, kind: type[facts.YardFact], amount: str) -> int:
@@ -150,7 +160,9 @@ class Instance:
         for group in self.brief.situation.traffic.groups:
             lengths[group.outbound] += millimetres(group.length)
         unfit = {(fact.train, fact.track): fact.rule for fact in self.brief.facts(facts.UnfitTrack)}
-        by_length = sorted(enumerate(self.yard.classification_tracks), key=lambda each: each[1].length)
+        by_length = sorted(
+            enumerate(self.yard.classification_tracks), key=lambda each: each[1].length
+        )
         fits = []
         for number, train in enumerate(self.outbound):
             fits.append([
@@ -163,10 +175,14 @@ class Instance:
             if not fits[-1]:
                 rules = sorted({rule for (name, _), rule in unfit.items() if name == train.id})
                 under = f" under the rule {', '.join(rules)}" if rules else ""
-                raise InputError(f"train {train.id}, of {lengths[train.id] / 1000:g} m, can be formed on no track{under}")
+                raise InputError(
+                    f"train {train.id}, of {lengths[train.id] / 1000:g} m, can be formed on no track{under}"
+                )
         return fits
 
-    def _periods(self, stated: Iterable[tuple[str, facts.ClosedTrack | facts.Pause]]) -> dict[str, list[Period]]:
+    def _periods(
+        self, stated: Iterable[tuple[str, facts.ClosedTrack | facts.Pause]]
+    ) -> dict[str, list[Period]]:
         """Sorted, merged where they touch, and without those that are over."""
         periods: dict[str, list[Period]] = defaultdict(list)
         for key, fact in sorted(stated, key=lambda each: each[1].start):

@@ -47,22 +47,30 @@ class Search:
         found = self._found(pre_step(instance))
         if method != "pre-step":
             cut = clique_heuristic(instance, found.schedule)
-            heuristic = self._found(cut if method == "clique" else matching_improvement(instance, cut))
+            heuristic = self._found(
+                cut if method == "clique" else matching_improvement(instance, cut)
+            )
             is_better = score(instance, heuristic.schedule) <= score(instance, found.schedule)
             found = heuristic if is_better or method in ("clique", "matching") else found
         if method in ("pre-step", "clique", "matching"):
             return found, "hump-schedule"
         if method in ("exact", "least-overflow"):
-            return self._exact(found, self.budget, overflow_only=method == "least-overflow"), "hump-schedule"
+            return self._exact(
+                found, self.budget, overflow_only=method == "least-overflow"
+            ), "hump-schedule"
         if method == "default" and found.score != (0, 0):
-            annealed = self._anneal(found.schedule, self.budget.share(0.3 if hooked else 1 - _EXACT_SHARE))
+            annealed = self._anneal(
+                found.schedule, self.budget.share(0.3 if hooked else 1 - _EXACT_SHARE)
+            )
             found = self._found(annealed) if annealed else found
         found = self._exact(found, self.budget.share(0.3 if hooked or method != "default" else 1))
         if found.score == (0, 0) or (method == "default" and found.score is not None):
             return found, "hump-schedule"
         from railcp.yards.exact import solve_free_times
 
-        return solve_free_times(instance, found._replace(is_impossible=False), self.budget, self._settings()), "pull-back-times"
+        return solve_free_times(
+            instance, found._replace(is_impossible=False), self.budget, self._settings()
+        ), "pull-back-times"
 
     def _found(self, schedule: Schedule) -> Found:
         if self.instance.brief.model_rules:
@@ -80,7 +88,9 @@ class Search:
             return found
         from railcp.yards.exact import solve_given_times
 
-        return solve_given_times(self.instance, found.schedule, budget, self._settings(overflow_only))
+        return solve_given_times(
+            self.instance, found.schedule, budget, self._settings(overflow_only)
+        )
 
     def _anneal(self, start: Schedule, budget: Budget) -> Schedule | None:
         """Ever longer cycles, for as long as they gain anything."""
@@ -91,11 +101,15 @@ class Search:
         while best_score > (0, 0) and idle < _CYCLES_WITHOUT_GAIN and not budget.is_spent():
             cycle = budget.share(1) if budget.left() < 5 * length else budget.part(length)
             self.seed += self.workers
-            annealers = [Annealer(self.instance, best or start, self.seed + n) for n in range(self.workers)]
+            annealers = [
+                Annealer(self.instance, best or start, self.seed + n) for n in range(self.workers)
+            ]
             run_together([partial(self._cool, each, cycle) for each in annealers], cycle)
             winner = min(annealers, key=lambda each: each.best_score)
             idle, length = idle + 1, 4 * length
-            if winner.best_score < best_score and (placed := with_sidings(self.instance, winner.best_schedule(), self.budget.part(1))):
+            if winner.best_score < best_score and (
+                placed := with_sidings(self.instance, winner.best_schedule(), self.budget.part(1))
+            ):
                 best, best_score, idle = placed, winner.best_score, 0
         return best
 

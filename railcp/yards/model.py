@@ -22,7 +22,10 @@ class YardModel:
     def __init__(self, instance: Instance, given: Schedule, *, free_times: bool) -> None:
         self.instance, self._given = instance, given
         self.model = model = CpModel()
-        self.roll_out = [model.new_int_var(*self._roll_out_range(train, free_times), "") for train in range(len(instance.outbound))]
+        self.roll_out = [
+            model.new_int_var(*self._roll_out_range(train, free_times), "")
+            for train in range(len(instance.outbound))
+        ]
         self.roll_in = [model.new_int_var(*each, "") for each in self._roll_in_ranges(free_times)]
         self.start = [self._new_start(train) for train in range(len(instance.outbound))]
         self.ways = WaysModel(model, instance, given.pulls, self.roll_in, self.start, self.roll_out)
@@ -43,12 +46,18 @@ class YardModel:
             model.add_exactly_one(self.takes[train].values())
             start, length, end = self._reservation(train)
             for track, taken in self.takes[train].items():
-                on_track[track].append(model.new_optional_interval_var(start, length, end, taken, ""))
+                on_track[track].append(
+                    model.new_optional_interval_var(start, length, end, taken, "")
+                )
         for intervals in on_track:
             model.add_no_overlap(intervals)
 
     def hint(self, schedule: Schedule) -> None:
-        times = zip((*self.roll_in, *self.roll_out, *self.start), (*schedule.roll_in, *schedule.roll_out, *schedule.start), strict=True)
+        times = zip(
+            (*self.roll_in, *self.roll_out, *self.start),
+            (*schedule.roll_in, *schedule.roll_out, *schedule.start),
+            strict=True,
+        )
         for variable, time in times:
             self.model.add_hint(variable, time)
         for lot, options in enumerate(self.ways.options):
@@ -69,14 +78,22 @@ class YardModel:
             roll_in=list(map(value, self.roll_in)),
             roll_out=list(map(value, self.roll_out)),
             start=list(map(value, self.start)),
-            track=[next(track for track, taken in each.items() if value(taken)) for each in self.takes] or self._given.track,
-            mixing=[finish.mixing if finish else self._given.mixing[lot] for lot, finish in finishes.items()],
+            track=[
+                next(track for track, taken in each.items() if value(taken)) for each in self.takes
+            ]
+            or self._given.track,
+            mixing=[
+                finish.mixing if finish else self._given.mixing[lot]
+                for lot, finish in finishes.items()
+            ],
             finishes=finishes,
         )
         if self.instance.brief.model_rules:  # A hook may have asked for an early start.
             return schedule
         hump = hump_of(self.instance, schedule)
-        starts = [hump.latest_start(train, finishes, time) for train, time in enumerate(schedule.roll_out)]
+        starts = [
+            hump.latest_start(train, finishes, time) for train, time in enumerate(schedule.roll_out)
+        ]
         return replace(schedule, start=starts)
 
     def _roll_out_range(self, train: int, free: bool) -> Period:
@@ -84,8 +101,14 @@ class YardModel:
         if not (free and instance.needs_siding(train)):
             return given.roll_out[train], given.roll_out[train]
         inbound = {instance.lots[lot].inbound for lot in instance.lots_of[train]}
-        rolled = (instance.earliest_roll_in(each, given.entry[each]) for each in inbound if each is not None)
-        return max([instance.earliest_roll_out(train), *rolled]), given.departure[train] - instance.time_to_depart(train)
+        rolled = (
+            instance.earliest_roll_in(each, given.entry[each])
+            for each in inbound
+            if each is not None
+        )
+        return max([instance.earliest_roll_out(train), *rolled]), given.departure[
+            train
+        ] - instance.time_to_depart(train)
 
     def _roll_in_ranges(self, free: bool) -> list[Period]:
         instance, given, times = self.instance, self._given, self.instance.times
@@ -93,17 +116,28 @@ class YardModel:
             return [(time, time) for time in given.roll_in]
         due = defaultdict(list)
         for lot in instance.lots:
-            due[lot.inbound].append(bounds(self.roll_out[lot.outbound])[1] - times.wagon_preparation - times.roll_in)
-        return [(instance.earliest_roll_in(train, entry), min(due[train])) for train, entry in enumerate(given.entry)]
+            due[lot.inbound].append(
+                bounds(self.roll_out[lot.outbound])[1] - times.wagon_preparation - times.roll_in
+            )
+        return [
+            (instance.earliest_roll_in(train, entry), min(due[train]))
+            for train, entry in enumerate(given.entry)
+        ]
 
     def _new_start(self, train: int) -> IntVar:
         instance, roll_out = self.instance, self.roll_out[train]
         if train in instance.standing:
             return self.model.new_int_var(instance.now, instance.now, "")
         inbound = [instance.lots[lot].inbound for lot in instance.lots_of[train]]
-        first_need = min(instance.now if each is None else bounds(self.roll_in[each])[0] for each in inbound)
+        first_need = min(
+            instance.now if each is None else bounds(self.roll_in[each])[0] for each in inbound
+        )
         earliest, latest = (time - instance.times.train_preparation for time in bounds(roll_out))
-        earliest = instance.now if instance.brief.model_rules else max(instance.now, min(first_need, earliest))
+        earliest = (
+            instance.now
+            if instance.brief.model_rules
+            else max(instance.now, min(first_need, earliest))
+        )
         start = self.model.new_int_var(earliest, latest, "")
         self.model.add(start + instance.times.train_preparation <= roll_out)
         return start
@@ -116,11 +150,15 @@ class YardModel:
         return start, length, end
 
     def _fixed(self, periods: Sequence[Period]) -> list[IntervalVar]:
-        return [self.model.new_fixed_size_interval_var(start, end - start, "") for start, end in periods]
+        return [
+            self.model.new_fixed_size_interval_var(start, end - start, "") for start, end in periods
+        ]
 
     def _one_at_a_time(self) -> None:
         instance, model, times = self.instance, self.model, self.instance.times
-        pulls = [(time, time + instance.pull_durations[mixing]) for time, mixing in self._given.pulls]
+        pulls = [
+            (time, time + instance.pull_durations[mixing]) for time, mixing in self._given.pulls
+        ]
         for starts, duration, busy in (
             (self.roll_in, times.roll_in, [*pulls, *instance.pauses["hump"]]),
             (self.roll_out, times.roll_out, instance.pauses["roll-out"]),
@@ -133,15 +171,25 @@ class YardModel:
         arriving, leaving = [], []
         for entry, roll_in in zip(given.entry, self.roll_in, strict=True):
             held_from = max(entry, instance.now)
-            arriving.append(model.new_interval_var(held_from, roll_in + times.roll_in - held_from, roll_in + times.roll_in, ""))
+            arriving.append(
+                model.new_interval_var(
+                    held_from, roll_in + times.roll_in - held_from, roll_in + times.roll_in, ""
+                )
+            )
         for train, roll_out in enumerate(self.roll_out):
             if instance.needs_siding(train):
                 clear = given.departure[train] + times.departure
                 leaving.append(model.new_interval_var(roll_out, clear - roll_out, clear, ""))
         yard = instance.yard
-        groups = [(yard.arrival_tracks, arriving + leaving)] if yard.dead_end else [(yard.arrival_tracks, arriving), (yard.departure_tracks, leaving)]
+        groups = (
+            [(yard.arrival_tracks, arriving + leaving)]
+            if yard.dead_end
+            else [(yard.arrival_tracks, arriving), (yard.departure_tracks, leaving)]
+        )
         for tracks, stays in groups:
-            stays += self._fixed([period for track in tracks for period in instance.closures[track]])
+            stays += self._fixed(
+                [period for track in tracks for period in instance.closures[track]]
+            )
             model.add_cumulative(stays, [1] * len(stays), len(tracks))
 
     def _track_classes(self) -> Iterator[tuple[frozenset[int], list[int]]]:
@@ -151,9 +199,14 @@ class YardModel:
             yield tracks, [train for train, own in enumerate(fits) if own <= tracks]
 
     def _count_tracks_over_time(self) -> None:
-        reservations = [self.model.new_interval_var(*self._reservation(train), "") for train in range(len(self.start))]
+        reservations = [
+            self.model.new_interval_var(*self._reservation(train), "")
+            for train in range(len(self.start))
+        ]
         for tracks, trains in self._track_classes():
-            self.model.add_cumulative([reservations[train] for train in trains], [1] * len(trains), len(tracks))
+            self.model.add_cumulative(
+                [reservations[train] for train in trains], [1] * len(trains), len(tracks)
+            )
 
     def _count_tracks_at_roll_outs(self) -> None:
         """As each roll-out ends, no more trains need tracks of a class than there are."""
@@ -162,19 +215,31 @@ class YardModel:
         last_second = [time + instance.times.roll_out - 1 for time in given.roll_out]
         first_second = [bounds(start)[0] for start in self.start]
         for tracks, trains in self._track_classes():
-            closures = [period for track in tracks for period in instance.closures[instance.tracks[track]]]
-            for time in {*(last_second[train] for train in trains), *(end - 1 for _, end in closures)}:
+            closures = [
+                period for track in tracks for period in instance.closures[instance.tracks[track]]
+            ]
+            for time in {
+                *(last_second[train] for train in trains),
+                *(end - 1 for _, end in closures),
+            }:
                 room = len(tracks) - sum(start <= time < end for start, end in closures)
-                rivals = [train for train in trains if first_second[train] <= time <= last_second[train]]
+                rivals = [
+                    train for train in trains if first_second[train] <= time <= last_second[train]
+                ]
                 if len(rivals) > room:
-                    self.model.add(LinearExpr.sum([has_started[train](time) for train in rivals]) <= room)
+                    self.model.add(
+                        LinearExpr.sum([has_started[train](time) for train in rivals]) <= room
+                    )
 
     def _started_by(self, train: int) -> Callable[[int], IntVar | int]:
         """For given times: a literal that must be true if the train needs its track by a time."""
         model, hump = self.model, hump_of(self.instance, self._given)
         sure_from = bounds(self.start[train])[1]
         needs = [
-            [(hump.rolls_at(lot, finish), chosen) for finish, chosen in self.ways.options[lot].items()]
+            [
+                (hump.rolls_at(lot, finish), chosen)
+                for finish, chosen in self.ways.options[lot].items()
+            ]
             for lot in self.instance.lots_of[train]
         ]
         instants = sorted({time for options in needs for time, _ in options if time < sure_from})

@@ -6,19 +6,33 @@ from railcp.yards.schedule import Schedule, hump_of
 
 
 def plan_of(instance: Instance, schedule: Schedule, *, keep_empty_pulls: bool = False) -> YardPlan:
-    hump, mixing = hump_of(instance, schedule), [track.name for track in instance.yard.mixing_tracks]
+    hump, mixing = (
+        hump_of(instance, schedule),
+        [track.name for track in instance.yard.mixing_tracks],
+    )
     loads = hump.loads(schedule.finishes)
     ways = {
-        instance.lots[lot].id: Way(instance.lots[lot].id, mixing[finish.mixing], tuple(hump.pulls_of(lot, finish)))
+        instance.lots[lot].id: Way(
+            instance.lots[lot].id, mixing[finish.mixing], tuple(hump.pulls_of(lot, finish))
+        )
         for lot, finish in schedule.finishes.items()
         if finish is not None
     }
     return YardPlan(
         receptions=[
-            Reception(train.id, schedule.arrival_track[number], schedule.entry[number], schedule.roll_in[number])
+            Reception(
+                train.id,
+                schedule.arrival_track[number],
+                schedule.entry[number],
+                schedule.roll_in[number],
+            )
             for number, train in enumerate(instance.inbound)
         ],
-        pullbacks=[PullBack(mixing[pull.mixing], pull.time) for pull in schedule.pulls if keep_empty_pulls or pull in loads],
+        pullbacks=[
+            PullBack(mixing[pull.mixing], pull.time)
+            for pull in schedule.pulls
+            if keep_empty_pulls or pull in loads
+        ],
         formations=[
             Formation(
                 train=train.id,
@@ -26,9 +40,13 @@ def plan_of(instance: Instance, schedule: Schedule, *, keep_empty_pulls: bool = 
                 start=schedule.start[number],
                 roll_out=schedule.roll_out[number],
                 departure_track=schedule.departure_track[number],
-                departure=max(train.departure, schedule.roll_out[number] + instance.time_to_depart(number)),
+                departure=max(
+                    train.departure, schedule.roll_out[number] + instance.time_to_depart(number)
+                ),
             )
             for number, train in enumerate(instance.outbound)
         ],
-        ways=[ways.get(group.id) or Way(group.id) for group in instance.brief.situation.traffic.groups],
+        ways=[
+            ways.get(group.id) or Way(group.id) for group in instance.brief.situation.traffic.groups
+        ],
     )

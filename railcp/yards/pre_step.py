@@ -25,7 +25,10 @@ def pre_step(instance: Instance) -> Schedule:
 class _PreStep:
     def __init__(self, instance: Instance) -> None:
         self._instance, yard = instance, instance.yard
-        sidings = {name: Calendar(instance.closures[name]) for name in (*yard.arrival_tracks, *yard.departure_tracks)}
+        sidings = {
+            name: Calendar(instance.closures[name])
+            for name in (*yard.arrival_tracks, *yard.departure_tracks)
+        }
         self._calendar = Calendar(instance.pauses["hump"])
         if yard.dead_end:
             _keep_clear_for_standing_trains(instance, sidings)
@@ -34,7 +37,9 @@ class _PreStep:
             _keep_clear_for_standing_trains(instance, sidings, release=True)
         self._arrivals = Arrivals(instance, sidings, self._calendar, self._departures.roll_out)
         self._mixing = [
-            (lot.outbound + lot.rank) % len(yard.mixing_tracks) if lot.mixing is None else lot.mixing
+            (lot.outbound + lot.rank) % len(yard.mixing_tracks)
+            if lot.mixing is None
+            else lot.mixing
             for lot in instance.lots
         ]
         self._hump = Hump(instance, self._arrivals.roll_in, (), self._mixing)
@@ -48,7 +53,11 @@ class _PreStep:
             tracks[train] = track
             self._make_ready(train, track, free_from)
         arrivals, departures = self._arrivals, self._departures
-        pulls = sorted(Pull(time, mixing) for mixing, times in enumerate(self._hump.pull_times) for time in times)
+        pulls = sorted(
+            Pull(time, mixing)
+            for mixing, times in enumerate(self._hump.pull_times)
+            for time in times
+        )
         schedule = with_ways(
             instance,
             Schedule(
@@ -77,12 +86,19 @@ class _PreStep:
         queue = sorted(range(len(instance.outbound)), key=lambda train: -roll_out[train])
         while queue:
             train = queue[-1]
-            tracks = [track for track in instance.fits[train] if occupant.get(track, train) == train]
+            tracks = [
+                track for track in instance.fits[train] if occupant.get(track, train) == train
+            ]
             if not tracks:
-                train = min((occupant[track] for track in instance.fits[train]), key=roll_out.__getitem__)
+                train = min(
+                    (occupant[track] for track in instance.fits[train]), key=roll_out.__getitem__
+                )
                 tracks = instance.fits[train]
             queue.pop(len(queue) - 1 if queue[-1] == train else queue.index(train))
-            opens = {track: open_from(instance, track, free_from[track], roll_out[train]) for track in tracks}
+            opens = {
+                track: open_from(instance, track, free_from[track], roll_out[train])
+                for track in tracks
+            }
             track = min(opens, key=opens.__getitem__)
             yield train, track, free_from[track]
             occupant.pop(track, None)
@@ -95,7 +111,9 @@ class _PreStep:
         for train, track, free_from in self._round_robin():
             roll_out = self._departures.roll_out[train]
             start = open_from(instance, track, free_from, roll_out)
-            for mixing in {self._mixing[lot] for lot in instance.lots_of[train] if hump.rolled_in(lot) < start}:
+            for mixing in {
+                self._mixing[lot] for lot in instance.lots_of[train] if hump.rolled_in(lot) < start
+            }:
                 last = roll_out - instance.times.wagon_preparation - instance.pull_durations[mixing]
                 if (first := max(start, instance.now)) <= last:
                     intervals[mixing].append((first, last))
@@ -135,7 +153,11 @@ class _PreStep:
         """An existing pull-back if one is in time, else a new one, else the soonest to be had."""
         instance = self._instance
         not_before = max(not_before, instance.now)
-        last = self._departures.roll_out[train] - instance.times.wagon_preparation - instance.pull_durations[mixing]
+        last = (
+            self._departures.roll_out[train]
+            - instance.times.wagon_preparation
+            - instance.pull_durations[mixing]
+        )
         existing = self._hump.next_pull(mixing, not_before)
         if instance.is_ranked(train):  # Leave time for the ranks that follow.
             ranks = len({instance.lots[lot].rank for lot in instance.lots_of[train]})
@@ -145,7 +167,9 @@ class _PreStep:
         slot = self._latest_slot(mixing, not_before, last)
         if slot is None:
             slot = self._earliest_slot(mixing, not_before)
-        return existing if existing is not None and existing.time <= slot else self._book(mixing, slot)
+        return (
+            existing if existing is not None and existing.time <= slot else self._book(mixing, slot)
+        )
 
     def _day_is_full(self, time: int) -> bool:
         most = self._instance.yard.pullbacks_per_day
@@ -174,11 +198,16 @@ class _PreStep:
         return Pull(time, mixing)
 
 
-def _keep_clear_for_standing_trains(instance: Instance, sidings: dict[str, Calendar], *, release: bool = False) -> None:
+def _keep_clear_for_standing_trains(
+    instance: Instance, sidings: dict[str, Calendar], *, release: bool = False
+) -> None:
     """Departures are booked first, and must leave these trains time to roll in one after another."""
     standing = [number for number, train in enumerate(instance.inbound) if train.track]
     hump = Calendar(instance.pauses["hump"])
-    end = max((instance.earliest_roll_in(each, instance.inbound[each].arrival) for each in standing), default=0)
+    end = max(
+        (instance.earliest_roll_in(each, instance.inbound[each].arrival) for each in standing),
+        default=0,
+    )
     for _ in standing:
         end = hump.earliest(instance.times.roll_in, end) + instance.times.roll_in
     for track in (instance.inbound[each].track for each in standing):
@@ -192,7 +221,9 @@ def _keep_clear_for_standing_trains(instance: Instance, sidings: dict[str, Calen
 def _largest_clique(intervals: list[Period]) -> Period:
     """The common part of the most intervals that overlap. Their ends are included."""
     depth, best, opened = 0, (0, 0, 0), 0
-    for time, is_end in sorted(border for first, last in intervals for border in ((first, False), (last, True))):
+    for time, is_end in sorted(
+        border for first, last in intervals for border in ((first, False), (last, True))
+    ):
         if is_end and depth > best[0]:
             best = (depth, opened, time)
         depth += -1 if is_end else 1

@@ -46,7 +46,13 @@ class Schedule:
 class Hump:
     """Where a hump schedule takes the lots, if each goes to its track as soon as it may."""
 
-    def __init__(self, instance: Instance, roll_in: Sequence[int], pulls: Sequence[Pull], mixing: Sequence[int]) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        roll_in: Sequence[int],
+        pulls: Sequence[Pull],
+        mixing: Sequence[int],
+    ) -> None:
         self._instance, self._roll_in, self._mixing = instance, roll_in, mixing
         self.pull_times: list[list[int]] = [[] for _ in instance.mixing_lengths]
         for time, track in pulls:
@@ -65,7 +71,9 @@ class Hump:
         instance = self._instance
         if finish is None:
             return self.rolled_in(lot) + instance.times.roll_in + instance.times.wagon_preparation
-        return finish.time + instance.pull_durations[finish.mixing] + instance.times.wagon_preparation
+        return (
+            finish.time + instance.pull_durations[finish.mixing] + instance.times.wagon_preparation
+        )
 
     def next_pull(self, mixing: int, time: int) -> Pull | None:
         times = self.pull_times[mixing]
@@ -133,8 +141,13 @@ def score(instance: Instance, schedule: Schedule) -> Score:
     """Pull-backs with no wagons cost nothing, since they are left out of the plan."""
     hump = hump_of(instance, schedule)
     loads = hump.loads(schedule.finishes)
-    cost = sum(instance.lots[lot].cost * len(hump.pulls_of(lot, finish)) for lot, finish in schedule.finishes.items())
-    cost += instance.pull_cost * len(loads) + instance.peak_cost * -(-max(loads.values(), default=0) // 1000)
+    cost = sum(
+        instance.lots[lot].cost * len(hump.pulls_of(lot, finish))
+        for lot, finish in schedule.finishes.items()
+    )
+    cost += instance.pull_cost * len(loads) + instance.peak_cost * -(
+        -max(loads.values(), default=0) // 1000
+    )
     overflows = (load - instance.mixing_lengths[pull.mixing] for pull, load in loads.items())
     return Score(max(0, max(overflows, default=0)), cost)
 
@@ -142,12 +155,17 @@ def score(instance: Instance, schedule: Schedule) -> Score:
 def open_from(instance: Instance, track: int, free_from: int, roll_out: int) -> int:
     """The earliest start of a reservation that ends with this roll-out, and spans no closure."""
     closures = instance.closures[instance.tracks[track]]
-    return max([free_from, *(end for start, end in closures if start < roll_out + instance.times.roll_out)])
+    return max(
+        [free_from, *(end for start, end in closures if start < roll_out + instance.times.roll_out)]
+    )
 
 
 def trains_by_track(instance: Instance, schedule: Schedule) -> Iterator[list[int]]:
     order = sorted(range(len(instance.outbound)), key=schedule.roll_out.__getitem__)
-    return ([train for train in order if schedule.track[train] == track] for track in range(len(instance.tracks)))
+    return (
+        [train for train in order if schedule.track[train] == track]
+        for track in range(len(instance.tracks))
+    )
 
 
 def with_ways(instance: Instance, schedule: Schedule) -> Schedule | None:

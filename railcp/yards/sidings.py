@@ -22,7 +22,9 @@ class Departures:
         times, track = self._instance.times, self.track[train]
         self._lead.cancel(self.roll_out[train], self.roll_out[train] + times.roll_out)
         if track is not None:
-            self._sidings[track].cancel(self.roll_out[train], self.departure[train] + times.departure)
+            self._sidings[track].cancel(
+                self.roll_out[train], self.departure[train] + times.departure
+            )
         self._book(train, max(not_before, self._instance.earliest_roll_out(train)), not_after)
 
     def _book(self, train: int, not_before: int, not_after: int) -> None:
@@ -40,7 +42,12 @@ class Departures:
                 self._sidings[track].book(time, time + stay)
                 break
             # A later roll-out has a shorter stay, which may fit a gap that this one does not.
-            time = self._lead.earliest(times.roll_out, min(free[track], max(time + 60, planned - margin)) if time < planned - margin else free[track])
+            time = self._lead.earliest(
+                times.roll_out,
+                min(free[track], max(time + 60, planned - margin))
+                if time < planned - margin
+                else free[track],
+            )
         self._lead.book(time, time + times.roll_out)
         self.roll_out[train], self.departure[train] = time, max(planned, time + margin)
         self.track[train] = track
@@ -49,14 +56,18 @@ class Departures:
 class Arrivals:
     """A train waits on its arrival track until the track is needed, or its wagons are."""
 
-    def __init__(self, instance: Instance, sidings: dict[str, Calendar], hump: Calendar, roll_out: list[int]) -> None:
+    def __init__(
+        self, instance: Instance, sidings: dict[str, Calendar], hump: Calendar, roll_out: list[int]
+    ) -> None:
         self._instance, self._sidings, self._hump = instance, sidings, hump
         count = len(instance.inbound)
         self.entry, self.roll_in, self.track = [0] * count, [0] * count, [""] * count
         self._deadline = self._deadlines(roll_out)
         self._waiting: list[int] = []
         """The most urgent first."""
-        for train in sorted(range(count), key=lambda n: (not instance.inbound[n].track, instance.inbound[n].arrival)):
+        for train in sorted(
+            range(count), key=lambda n: (not instance.inbound[n].track, instance.inbound[n].arrival)
+        ):
             self._receive(train)
         while self._waiting:
             self._roll(self._waiting[0], FAR)
@@ -98,7 +109,11 @@ class Arrivals:
             }
             entry = min(free.values(), default=FAR)
             cleared = {
-                each: max(time, self._hump.earliest(roll, instance.earliest_roll_in(each, self.entry[each])) + roll)
+                each: max(
+                    time,
+                    self._hump.earliest(roll, instance.earliest_roll_in(each, self.entry[each]))
+                    + roll,
+                )
                 for each in self._waiting
             }
             if entry <= min(cleared.values(), default=FAR):
@@ -123,7 +138,9 @@ class Arrivals:
                     f"train {instance.inbound[train].id} stands on track {self.track[train]}, and "
                     "cannot be rolled in before that track is closed"
                 )
-            entry = siding.earliest(1, siding.free_until(entry) + 1 if siding.is_free(entry, entry + 1) else entry)
+            entry = siding.earliest(
+                1, siding.free_until(entry) + 1 if siding.is_free(entry, entry + 1) else entry
+            )
         self._hump.book(time, time + roll)
         siding.book(held_from, time + roll)
         self.entry[train], self.roll_in[train] = entry, time

@@ -74,20 +74,30 @@ class _Planner:
         settled_until, last = max(now, min(arrivals)), max(arrivals)
         if window is None and last - settled_until > _ROLLED_FROM:
             window = _USUAL_WINDOW
-        steps = 1 if window is None else max(1, -(-(last + 1 - _LOOK_AHEAD - settled_until) // window))
+        steps = (
+            1 if window is None else max(1, -(-(last + 1 - _LOOK_AHEAD - settled_until) // window))
+        )
         for step in range(steps, 0, -1):
-            remainder = Remainder(self.brief, plan, now) if plan is not _NOTHING or steps > 1 else None
+            remainder = (
+                Remainder(self.brief, plan, now) if plan is not _NOTHING or steps > 1 else None
+            )
             settled_until += window or 0
             until = settled_until + _LOOK_AHEAD if step > 1 else None
             instance = remainder.instance(until) if remainder else Instance(self.brief)
             rest, found, scope = self._solve(instance, budget.share(1 / step))
             if rest is None:
                 is_proved = found is not None and found.is_impossible and steps == 1
-                return self._outcome("infeasible" if is_proved else "unknown", scope, 0, None, Verdict(()))
+                return self._outcome(
+                    "infeasible" if is_proved else "unknown", scope, 0, None, Verdict(())
+                )
             plan, now = remainder.joined(rest) if remainder else rest, settled_until
-        return self._judged(plan, instance, found if steps == 1 else None, scope, previous is not None)
+        return self._judged(
+            plan, instance, found if steps == 1 else None, scope, previous is not None
+        )
 
-    def _solve(self, instance: Instance, budget: Budget) -> tuple[YardPlan | None, Found | None, Scope]:
+    def _solve(
+        self, instance: Instance, budget: Budget
+    ) -> tuple[YardPlan | None, Found | None, Scope]:
         if not instance.outbound:
             return _NOTHING, None, "overall"
         scores: list[Score] = []
@@ -104,34 +114,61 @@ class _Planner:
         if found.score is None:
             return None, found, scope
         on_score(found.score)
-        return plan_of(instance, found.schedule, keep_empty_pulls=self.method == "pre-step"), found, scope
+        return (
+            plan_of(instance, found.schedule, keep_empty_pulls=self.method == "pre-step"),
+            found,
+            scope,
+        )
 
-    def _judged(self, plan: YardPlan, instance: Instance, found: Found | None, scope: Scope, has_past: bool) -> YardOutcome:
+    def _judged(
+        self, plan: YardPlan, instance: Instance, found: Found | None, scope: Scope, has_past: bool
+    ) -> YardOutcome:
         verdict = check_yard_plan(self.brief, plan)
         for violation in verdict.violations:
             if violation.rule in OVERLOAD_RULES:
                 continue
             if any(violation in check(plan) for check in self.brief.plugin_checks):
-                raise PluginError(f"the check of rule {violation.rule!r} refuses the plan, so none is written: {violation.message}")
+                raise PluginError(
+                    f"the check of rule {violation.rule!r} refuses the plan, so none is written: {violation.message}"
+                )
             if has_past:
-                raise InputError(f"the previous plan does not fit this yard and traffic ({violation.rule}): {violation.message}")
-            raise InternalError(f"the checker refused the plan found ({violation.rule}): {violation.message}")
+                raise InputError(
+                    f"the previous plan does not fit this yard and traffic ({violation.rule}): {violation.message}"
+                )
+            raise InternalError(
+                f"the checker refused the plan found ({violation.rule}): {violation.message}"
+            )
         if found is None or found.score is None:
-            return self._outcome(_status(verdict, not any(verdict.levels), False), "overall", 0, plan, verdict)
+            return self._outcome(
+                _status(verdict, not any(verdict.levels), False), "overall", 0, plan, verdict
+            )
         # What has been carried out is paid for already. A peak in it is no part of a sum.
-        priced = sum(cost * scale for cost, scale in zip(verdict.levels, instance.scales, strict=True))
+        priced = sum(
+            cost * scale for cost, scale in zip(verdict.levels, instance.scales, strict=True)
+        )
         if not has_past and self.method != "pre-step" and priced > found.score.cost:
-            raise InternalError(f"the search priced its plan at {found.score.cost}, and the checker at {priced}")
+            raise InternalError(
+                f"the search priced its plan at {found.score.cost}, and the checker at {priced}"
+            )
         is_proved = found.is_proved and (has_past or priced <= found.bound.cost)
         bound = verdict.levels[0] if is_proved else found.bound.cost // instance.scales[0]
         if verdict.valid and not any(verdict.levels):
             scope, is_proved = "overall", True
-        return self._outcome(_status(verdict, is_proved, found.bound.overflow > 0), scope, bound, plan, verdict)
+        return self._outcome(
+            _status(verdict, is_proved, found.bound.overflow > 0), scope, bound, plan, verdict
+        )
 
-    def _outcome(self, status: Status, scope: Scope, bound: int, plan: YardPlan | None, verdict: Verdict) -> YardOutcome:
+    def _outcome(
+        self, status: Status, scope: Scope, bound: int, plan: YardPlan | None, verdict: Verdict
+    ) -> YardOutcome:
         return YardOutcome(
-            status=status, scope=scope, bound=bound, plan=plan, verdict=verdict,
-            first_plan_seconds=None if plan is None else self._first_plan_seconds or 0.0, seconds=self.watch.seconds,
+            status=status,
+            scope=scope,
+            bound=bound,
+            plan=plan,
+            verdict=verdict,
+            first_plan_seconds=None if plan is None else self._first_plan_seconds or 0.0,
+            seconds=self.watch.seconds,
         )
 
 

@@ -27,7 +27,10 @@ class _View(YardView):
 
     def track(self, outbound: str, track: str) -> LiteralT:
         names = self._yard.instance.tracks
-        taken = {names[number]: each for number, each in self._yard.takes[self._outbound[outbound]].items()}
+        taken = {
+            names[number]: each
+            for number, each in self._yard.takes[self._outbound[outbound]].items()
+        }
         return taken[track] if track in taken else self.model.new_constant(0)
 
     def is_mixed(self, group: str) -> LiteralT:

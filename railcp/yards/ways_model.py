@@ -56,8 +56,14 @@ class WaysModel:
             if finish is None:
                 ready = rolled_in + times.roll_in + times.wagon_preparation
             else:
-                ready = finish.time + instance.pull_durations[finish.mixing] + times.wagon_preparation
-                if finish.time < bounds(rolled_in)[0] or ready > bounds(roll_out)[1] or mixing not in (None, finish.mixing):
+                ready = (
+                    finish.time + instance.pull_durations[finish.mixing] + times.wagon_preparation
+                )
+                if (
+                    finish.time < bounds(rolled_in)[0]
+                    or ready > bounds(roll_out)[1]
+                    or mixing not in (None, finish.mixing)
+                ):
                     continue
             chosen = model.new_bool_var("")
             model.add(self._start[train] <= self.rolls_at(lot, finish)).only_enforce_if(chosen)
@@ -78,7 +84,11 @@ class WaysModel:
     def _add_memberships(self, lot: int) -> None:
         pulls = [finish for finish in self.options[lot] if finish is not None]
         for pull in pulls:
-            later = [self.options[lot][each] for each in pulls if each.mixing == pull.mixing and each >= pull]
+            later = [
+                self.options[lot][each]
+                for each in pulls
+                if each.mixing == pull.mixing and each >= pull
+            ]
             member = LinearExpr.sum(later)
             if pull.time < bounds(self._rolled_in(lot))[1]:
                 both = self._model.new_bool_var("")
@@ -91,7 +101,9 @@ class WaysModel:
         model = self._model
         first, second = self._rolled_in(ahead), self._rolled_in(behind)
         same_train = self._instance.lots[ahead].inbound == self._instance.lots[behind].inbound
-        for (one, chosen), (other, also) in product(self.options[ahead].items(), self.options[behind].items()):
+        for (one, chosen), (other, also) in product(
+            self.options[ahead].items(), self.options[behind].items()
+        ):
             if one != other:
                 in_order = self.rolls_at(ahead, one) < self.rolls_at(behind, other)
             else:

@@ -6,12 +6,12 @@ from itertools import product
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from railcp.searching.budget import Budget
 from railcp.dispatching.cpsat.conflicts import Separations, Use, Wait, last_priced_step, uses_in
 from railcp.dispatching.cpsat.run_model import RunModel
 from railcp.dispatching.cpsat.types import Expression, Literal
 from railcp.dispatching.outlook import IMPOSSIBLE, Outlook, end_of_time, step_times
 from railcp.problem import NEVER, Point, Problem, Start
+from railcp.searching.budget import Budget
 
 Pair = tuple[Point, Point]
 """Two steps of different runs, the lower run first."""

@@ -9,7 +9,6 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from railcp.dispatching.annealer import Annealer
-from railcp.searching.budget import Budget
 from railcp.dispatching.cpsat.conflicts import encounters
 from railcp.dispatching.cpsat.formulation import Formulation
 from railcp.dispatching.cpsat.queues import add_longest_queue
@@ -19,6 +18,7 @@ from railcp.dispatching.outlook import Outlook, run_costs, step_times, total_cos
 from railcp.dispatching.subproblem import restricted, restricted_starts
 from railcp.dispatching.task import Task
 from railcp.problem import Problem, Solution, Start
+from railcp.searching.budget import Budget
 
 _ANNEALING_WORK_PER_RUN = 0.001
 _PASSING_WORK = 0.3

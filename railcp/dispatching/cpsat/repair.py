@@ -11,7 +11,6 @@ from functools import partial
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from railcp.searching.budget import Budget
 from railcp.dispatching.cpsat.conflicts import Separations, uses_in
 from railcp.dispatching.cpsat.formulation import Formulation
 from railcp.dispatching.cpsat.proof import solve_whole
@@ -21,8 +20,9 @@ from railcp.dispatching.incumbent import Incumbent
 from railcp.dispatching.outlook import run_costs, step_times
 from railcp.dispatching.task import Task
 from railcp.dispatching.thinning import thinned
-from railcp.searching.threads import run_together
 from railcp.problem import NEVER, Solution
+from railcp.searching.budget import Budget
+from railcp.searching.threads import run_together
 
 _SPACINGS = (0, 270, 810, 2430)
 _LEEWAY = 3600

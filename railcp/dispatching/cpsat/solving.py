@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from railcp.searching.budget import Budget
 from railcp.dispatching.cpsat.formulation import Formulation
 from railcp.dispatching.cpsat.review import Review
 from railcp.dispatching.cpsat.types import Expression
 from railcp.dispatching.outlook import IMPOSSIBLE, total_cost
-from railcp.searching.cp_sat import new_solver, run_within
 from railcp.problem import Solution
+from railcp.searching.budget import Budget
+from railcp.searching.cp_sat import new_solver, run_within
 
 
 class Answer(NamedTuple):

@@ -4,11 +4,10 @@ import math
 
 from railcp.dispatching.kernel.editing import accept, cut, undo
 from railcp.dispatching.kernel.records import COST_UNIT, FOREVER, Schedule, Workspace, seconds
-from railcp.jit import Records, uniform
 from railcp.dispatching.kernel.router import least_rest, route
 from railcp.dispatching.kernel.selection import cut_point, pick_group
 from railcp.dispatching.kernel.timing import schedule_cost, settle
-from railcp.jit import inlined, kernel
+from railcp.jit import Records, inlined, kernel, uniform
 
 
 @kernel

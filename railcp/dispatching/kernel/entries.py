@@ -3,10 +3,9 @@
 from railcp.dispatching.kernel.annealing import anneal
 from railcp.dispatching.kernel.editing import accept, append, keep_satisfied_links, lift, undo
 from railcp.dispatching.kernel.records import FOREVER, NONE, Schedule, Workspace
-from railcp.jit import Records
 from railcp.dispatching.kernel.router import route
 from railcp.dispatching.kernel.timing import schedule_cost, settle, wake
-from railcp.jit import entry_point
+from railcp.jit import Records, entry_point
 
 
 @entry_point

@@ -1,8 +1,7 @@
 """The order of the claims on each lane."""
 
 from railcp.dispatching.kernel.records import NONE, Schedule, after
-from railcp.jit import Record, Records
-from railcp.jit import kernel
+from railcp.jit import Record, Records, kernel
 
 
 @kernel

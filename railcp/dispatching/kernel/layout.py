@@ -3,15 +3,22 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
 from railcp.dispatching.kernel import records
-from railcp.dispatching.kernel.records import COST_UNIT, FOREVER, HARD, LOOSE_END, NONE, TICK, Schedule, Workspace
-from railcp.jit import Records
+from railcp.dispatching.kernel.records import (
+    COST_UNIT,
+    FOREVER,
+    HARD,
+    LOOSE_END,
+    NONE,
+    TICK,
+    Schedule,
+    Workspace,
+)
 from railcp.dispatching.outlook import Outlook
-from railcp.jit import filled, random_state
+from railcp.jit import Records, filled, random_state
 from railcp.problem import NEVER, Operation, Point, Problem
 
 Chain = tuple[int, ...]
@@ -208,5 +215,3 @@ def _chains_from(operations: Sequence[Operation], outlook: Outlook, index: int) 
     for successor in operations[index].successors:
         if outlook.earliest[successor] < NEVER:
             yield from ((index, *rest) for rest in _chains_from(operations, outlook, successor))
-
-

@@ -1,8 +1,6 @@
 """The flat arrays that the kernels work on."""
 
-from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
+from typing import NamedTuple
 
 from railcp.jit import Records, kernel, record
 

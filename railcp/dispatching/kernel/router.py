@@ -1,11 +1,22 @@
 """Routing one run through the others by A* over (operation, window) labels."""
 
 from railcp.dispatching.kernel.editing import append, lift
-from railcp.dispatching.kernel.records import FOREVER, HARD, LOOSE_END, NONE, SECOND_BITS, TICK, Schedule, Workspace, heap_pop, heap_push, seconds
-from railcp.jit import Record, uniform
+from railcp.dispatching.kernel.records import (
+    FOREVER,
+    HARD,
+    LOOSE_END,
+    NONE,
+    SECOND_BITS,
+    TICK,
+    Schedule,
+    Workspace,
+    heap_pop,
+    heap_push,
+    seconds,
+)
 from railcp.dispatching.kernel.timing import operation_cost, wake, wake_dependants
 from railcp.dispatching.kernel.windows import charge_pushes, find_window
-from railcp.jit import inlined, kernel
+from railcp.jit import Record, inlined, kernel, uniform
 
 # Among routes of one cost, prefer the planned tracks, then the earliest arrival.
 OFF_PLAN_BIAS = 0.25

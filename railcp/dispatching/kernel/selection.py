@@ -3,9 +3,15 @@
 import math
 
 from railcp.dispatching.kernel.lanes import foreign_after, foreign_before, neighbours
-from railcp.dispatching.kernel.records import COST_UNIT, NONE, SECOND_BITS, Schedule, Workspace, seconds
-from railcp.jit import Record, uniform
-from railcp.jit import inlined, kernel
+from railcp.dispatching.kernel.records import (
+    COST_UNIT,
+    NONE,
+    SECOND_BITS,
+    Schedule,
+    Workspace,
+    seconds,
+)
+from railcp.jit import Record, inlined, kernel, uniform
 
 _MOST_RUNS = 8
 

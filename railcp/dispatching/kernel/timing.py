@@ -1,9 +1,18 @@
 """Times and costs from orders: every node is as early as what precedes it allows."""
 
 from railcp.dispatching.kernel.lanes import foreign_after, foreign_before, freed_at, neighbours
-from railcp.dispatching.kernel.records import COST_UNIT, HARD, NONE, SECOND_BITS, Schedule, after, heap_pop, heap_push, seconds
-from railcp.jit import Record, Records
-from railcp.jit import inlined, kernel
+from railcp.dispatching.kernel.records import (
+    COST_UNIT,
+    HARD,
+    NONE,
+    SECOND_BITS,
+    Schedule,
+    after,
+    heap_pop,
+    heap_push,
+    seconds,
+)
+from railcp.jit import Record, Records, inlined, kernel
 
 
 @kernel

@@ -7,9 +7,8 @@ really happens, and may be later: then it pushes its followers.
 
 from railcp.dispatching.kernel.lanes import freed_at, neighbours
 from railcp.dispatching.kernel.records import FOREVER, LOOSE_END, NONE, Schedule, Workspace, seconds
-from railcp.jit import Record
 from railcp.dispatching.kernel.timing import latest_time
-from railcp.jit import inlined, kernel
+from railcp.jit import Record, inlined, kernel
 from railcp.problem import NEVER
 
 

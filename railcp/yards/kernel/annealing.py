@@ -5,7 +5,14 @@ import math
 from railcp.jit import entry_point, inlined, uniform
 from railcp.yards.kernel.arrays import NONE, State, Yard, copy_state
 from railcp.yards.kernel.evaluation import evaluate
-from railcp.yards.kernel.moves import change_mixing_track, change_pull, change_track, draw, retime_roll_in, retime_roll_out
+from railcp.yards.kernel.moves import (
+    change_mixing_track,
+    change_pull,
+    change_track,
+    draw,
+    retime_roll_in,
+    retime_roll_out,
+)
 
 
 @inlined
@@ -26,7 +33,9 @@ def _try_move(y: Yard, s: State, mixers: int, free_times: bool) -> bool:
 
 
 @entry_point
-def anneal(y: Yard, s: State, kept: State, best: State, moves: int, temperature: float, free_times: bool) -> None:
+def anneal(
+    y: Yard, s: State, kept: State, best: State, moves: int, temperature: float, free_times: bool
+) -> None:
     """`kept` equals `s` between moves. Each new best state is copied to `best`."""
     tally = y.tally[0]
     energy = evaluate(y, s)

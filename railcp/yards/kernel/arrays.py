@@ -9,7 +9,9 @@ HUMP, LEAD, ARRIVAL, DEPARTURE = range(4)
 """What a fixed booking takes: the hump, the way out of the classification tracks, or a siding."""
 
 INBOUND = record(i8="held_from earliest")
-OUTBOUND = record(i8="earliest latest clear least_reservation standing needs_siding lot_begin lot_end start ready previous")
+OUTBOUND = record(
+    i8="earliest latest clear least_reservation standing needs_siding lot_begin lot_end start ready previous"
+)
 """`start`, `ready` and `previous` (the train before it on its track) are from the last evaluation."""
 LOT = record(i8="inbound number length rank cost fixed_mixing")
 MIXING = record(i8="length duration")

@@ -87,12 +87,18 @@ def evaluate(y: Yard, s: State) -> float:
     for number in y.train_order:
         train, track, roll_out = y.outbound[number], s.track[number], s.roll_out[number]
         train.previous, y.last_on_track[track] = y.last_on_track[track], number
-        train.start = terms.now if train.previous == NONE else s.roll_out[train.previous] + terms.roll_out
+        train.start = (
+            terms.now if train.previous == NONE else s.roll_out[train.previous] + terms.roll_out
+        )
         for closure in y.closures:
             if closure.what == track and closure.start < roll_out + terms.roll_out:
                 train.start = max(train.start, closure.end)
         slope = _follow(y, s, train)
-        if slope == math.inf or train.ready > roll_out or (train.standing and train.start > terms.now):
+        if (
+            slope == math.inf
+            or train.ready > roll_out
+            or (train.standing and train.start > terms.now)
+        ):
             return math.inf
         if slope > 0:
             y.mixers[tally.mixers] = number

@@ -29,7 +29,9 @@ def _set_roll_in(y: Yard, s: State, train: int, time: int, direction: int) -> bo
     for _ in range(_TRIES):
         s.roll_in[train] = time
         if time >= y.inbound[train].earliest and hump_has_room(y, s, time, time + duration):
-            return time <= before or sidings_have_room(y, s, ARRIVAL, before + duration, time + duration)
+            return time <= before or sidings_have_room(
+                y, s, ARRIVAL, before + duration, time + duration
+            )
         time += direction * duration
     return False
 
@@ -90,7 +92,9 @@ def change_track(y: Yard, s: State, outbound: int) -> bool:
     last = y.terms[0].end if kind == 1 else time + draw(y, 36 * 3600)
     for train in y.train_order:
         track = s.track[train]
-        if (track == one and s.roll_out[train] >= time) or (track == other and s.roll_out[train] >= first):
+        if (track == one and s.roll_out[train] >= time) or (
+            track == other and s.roll_out[train] >= first
+        ):
             if s.roll_out[train] > last or not y.fits[train, one + other - track]:
                 break
             s.track[train] = one + other - track

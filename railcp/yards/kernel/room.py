@@ -21,7 +21,9 @@ def hump_has_room(y: Yard, s: State, start: int, end: int) -> bool:
         count += (time < end) & (start < time + roll_in)
     for slot in range(len(s.pull_time)):
         time = s.pull_time[slot]
-        count += time != NONE and time < end and start < time + y.mixing[s.pull_mixing[slot]].duration
+        count += (
+            time != NONE and time < end and start < time + y.mixing[s.pull_mixing[slot]].duration
+        )
     return count <= 1
 
 
@@ -59,7 +61,9 @@ def sidings_have_room(y: Yard, s: State, group: int, start: int, end: int) -> bo
         group = ARRIVAL
     if group == ARRIVAL:
         for train in range(len(s.roll_in)):
-            count = _note_stay(y, count, y.inbound[train].held_from, s.roll_in[train] + terms.roll_in, start, end)
+            count = _note_stay(
+                y, count, y.inbound[train].held_from, s.roll_in[train] + terms.roll_in, start, end
+            )
     if group == DEPARTURE or terms.dead_end:
         for train in range(len(s.roll_out)):
             if y.outbound[train].needs_siding:
