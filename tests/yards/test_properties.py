@@ -14,6 +14,9 @@ from tests.yards.brute_force import BruteForce, Score
 from tests.yards.yards import random_brief
 
 SEEDS = range(int(os.environ.get("RAILCP_SEEDS", 25)))
+# The default searches for a second even here, so unless RAILCP_SEEDS is set it gets fewer seeds.
+DEFAULT_SEEDS = SEEDS if "RAILCP_SEEDS" in os.environ else SEEDS[::3]
+RUNS = [(seed, it) for seed in SEEDS for it in METHODS if it != "default" or seed in DEFAULT_SEEDS]
 
 
 def score(brief, plan):
@@ -52,8 +55,7 @@ def pre_step(seed):
     return brief, first, optimum
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("seed", "method"), RUNS)
 def test_a_method_stands_where_it_should_against_brute_force(seed, method):
     brief, first, optimum = pre_step(seed)
 
