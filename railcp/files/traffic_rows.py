@@ -149,7 +149,7 @@ class RowReader:
         )
 
     def _run(self, row: Row, train_column: str, time_column: str) -> Run | None:
-        number = self.table.value(row, train_column, str, required=True)
+        number = self.table.value(row, train_column, _parse_train, required=True)
         time = self.table.value(row, time_column, self._parse_time, required=True)
         return None if number is None or time is None else Run(number, time)
 
@@ -185,6 +185,11 @@ class RowReader:
                 "give their sizes in a column called 'wagons'"
             )
         return millimetres(metres)
+
+
+def _parse_train(text: str) -> str:
+    """A column of numbers with gaps, as in a starting state, leaves a data frame as 4001.0."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", text)
 
 
 def _parse_wagons(text: str) -> int:
