@@ -151,8 +151,9 @@ class Annealer:
                 ready = (time + times.roll_in + times.wagon_preparation for time in rolled)
                 earliest = max([instance.earliest_roll_out(train), *ready])
             rows.append((
-                earliest, latest, start.departure[train] + times.departure, instance.least_reservation(train),
-                train in instance.standing, instance.needs_siding(train), begin, begin + len(lots), 0, 0, NONE,
+                earliest, latest, start.departure[train] + times.departure,
+                instance.least_reservation(train), train in instance.standing,
+                instance.needs_siding(train), begin, begin + len(lots), 0, 0, NONE,
             ))  # fmt: skip
             begin += len(lots)
         return np.array(rows, arrays.OUTBOUND)

@@ -105,10 +105,14 @@ def _track_by_track(stays: Sequence[Stay], budget: Budget) -> list[str] | None:
         tracks, waiting = [""] * len(stays), everyone.copy()
         for done, track in enumerate(order):
             spare = len(order) - done - waiting
-            weight = importance * chance.uniform(0.5, 1, len(instants)) * 0.4 ** np.maximum(spare, 0) + 1e6 * (spare <= 0)
+            weight = importance * chance.uniform(0.5, 1, len(instants)) * 0.4 ** np.maximum(
+                spare, 0
+            ) + 1e6 * (spare <= 0)
             summed = np.concatenate([[0], np.cumsum(weight)])
             free = [number for number in users[track] if not tracks[number]]
-            for chosen in _heaviest_chain(first[free].tolist(), after[free].tolist(), summed.tolist()):
+            for chosen in _heaviest_chain(
+                first[free].tolist(), after[free].tolist(), summed.tolist()
+            ):
                 tracks[free[chosen]] = track
                 waiting[first[free[chosen]] : after[free[chosen]]] -= 1
             importance[waiting > len(order) - done - 1] *= 1.05
@@ -124,7 +128,9 @@ def _heaviest_chain(first: list[int], after: list[int], summed: list[float]) -> 
     """Of stays in the order of their ends, those that do not overlap and cover the most weight."""
     best = [0.0]
     for begin, end in zip(first, after, strict=True):
-        best.append(max(best[-1], best[bisect_right(after, begin)] + summed[end] - summed[begin] + 1e-6))
+        best.append(
+            max(best[-1], best[bisect_right(after, begin)] + summed[end] - summed[begin] + 1e-6)
+        )
     count = len(first)
     while count:
         if best[count] == best[count - 1]:

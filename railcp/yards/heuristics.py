@@ -124,7 +124,7 @@ def _buckets(instance: Instance, schedule: Schedule) -> Iterator[tuple[list[int]
 def _best_successors(
     instance: Instance, schedule: Schedule, hump: Hump, tracks: int, trains: Sequence[int]
 ) -> list[int]:
-    """By position in `trains`. The positions after those are phantoms that start and end a track."""
+    """By position in `trains`. The later positions are phantoms that start and end a track."""
     from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 
     matching = SimpleLinearSumAssignment()

@@ -116,7 +116,8 @@ class Instance:
             scales.insert(0, scales[0] * (cost + 1))
         if scales[0] * most[0] > _LARGEST_COST:
             raise InputError(
-                "objective: the costs are too large to add up; use smaller weights or fewer priorities"
+                "objective: the costs are too large to add up; "
+                "use smaller weights or fewer priorities"
             )
         return scales
 
@@ -176,7 +177,8 @@ class Instance:
                 rules = sorted({rule for (name, _), rule in unfit.items() if name == train.id})
                 under = f" under the rule {', '.join(rules)}" if rules else ""
                 raise InputError(
-                    f"train {train.id}, of {lengths[train.id] / 1000:g} m, can be formed on no track{under}"
+                    f"train {train.id}, of {lengths[train.id] / 1000:g} m, "
+                    f"can be formed on no track{under}"
                 )
         return fits
 

@@ -20,13 +20,13 @@ if TYPE_CHECKING:
     from railcp.yards.annealer import Annealer
     from railcp.yards.exact import Settings
 
-_HOT, _COLD = 4.0, 0.15
+_HOT, _COLD = 2.5, 0.15
 """In wagon pull-backs."""
 _MOVES_PER_SLICE = 5_000
 _FIRST_CYCLE_PER_TRAIN = 0.005
 """Seconds. A short cycle is enough for a small yard, and for a week that needs no mixing."""
 _CYCLES_WITHOUT_GAIN = 2
-_EXACT_SHARE = 0.25
+_EXACT_SECONDS = 4.0
 
 
 @dataclass
@@ -60,7 +60,7 @@ class Search:
             ), "hump-schedule"
         if method == "default" and found.score != (0, 0):
             annealed = self._anneal(
-                found.schedule, self.budget.share(0.3 if hooked else 1 - _EXACT_SHARE)
+                found.schedule, self.budget.share(0.3) if hooked else self._before_exact()
             )
             found = self._found(annealed) if annealed else found
         found = self._exact(found, self.budget.share(0.3 if hooked or method != "default" else 1))
@@ -71,6 +71,10 @@ class Search:
         return solve_free_times(
             instance, found._replace(is_impossible=False), self.budget, self._settings()
         ), "pull-back-times"
+
+    def _before_exact(self) -> Budget:
+        left = self.budget.left()
+        return self.budget.part(max(0.6 * left, left - _EXACT_SECONDS))
 
     def _found(self, schedule: Schedule) -> Found:
         if self.instance.brief.model_rules:

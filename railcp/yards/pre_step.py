@@ -133,7 +133,8 @@ class _PreStep:
             start = open_from(instance, track, free_from, roll_out)
             if train in instance.standing and start > instance.now:
                 raise InputError(
-                    f"train {instance.outbound[train].id} has wagons on track {instance.tracks[track]}, "
+                    f"train {instance.outbound[train].id} has wagons on track "
+                    f"{instance.tracks[track]}, "
                     "and cannot be rolled out before that track is closed"
                 )
             finishes = self._hump.follow(train, start, partial(self._pull_for, train))
@@ -201,7 +202,7 @@ class _PreStep:
 def _keep_clear_for_standing_trains(
     instance: Instance, sidings: dict[str, Calendar], *, release: bool = False
 ) -> None:
-    """Departures are booked first, and must leave these trains time to roll in one after another."""
+    """Departures are booked first, and must leave these trains time to roll in."""
     standing = [number for number, train in enumerate(instance.inbound) if train.track]
     hump = Calendar(instance.pauses["hump"])
     end = max(

@@ -41,7 +41,7 @@ class Remainder:
         self._groups = list(self._groups_left())
 
     def instance(self, until: int | None = None) -> Instance:
-        """With `until`: only the trains that arrive before it, and all of the trains they go with."""
+        """With `until`: only the outbound trains that have wagons arriving before it."""
         traffic, groups = self._traffic, self._groups
         if until is not None:
             due = {

@@ -129,11 +129,13 @@ class _Planner:
                 continue
             if any(violation in check(plan) for check in self.brief.plugin_checks):
                 raise PluginError(
-                    f"the check of rule {violation.rule!r} refuses the plan, so none is written: {violation.message}"
+                    f"the check of rule {violation.rule!r} refuses the plan, "
+                    f"so none is written: {violation.message}"
                 )
             if has_past:
                 raise InputError(
-                    f"the previous plan does not fit this yard and traffic ({violation.rule}): {violation.message}"
+                    f"the previous plan does not fit this yard and traffic ({violation.rule}): "
+                    f"{violation.message}"
                 )
             raise InternalError(
                 f"the checker refused the plan found ({violation.rule}): {violation.message}"

@@ -13,7 +13,7 @@ Range = tuple[int, int]
 
 
 class WaysModel:
-    """A lot goes straight to its track, or with one of the pull-backs, and is in all before that."""
+    """A lot goes straight to its track, or with a pull-back, and is in all before that one."""
 
     def __init__(
         self,

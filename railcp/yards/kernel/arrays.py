@@ -10,9 +10,10 @@ HUMP, LEAD, ARRIVAL, DEPARTURE = range(4)
 
 INBOUND = record(i8="held_from earliest")
 OUTBOUND = record(
-    i8="earliest latest clear least_reservation standing needs_siding lot_begin lot_end start ready previous"
+    i8="earliest latest clear least_reservation standing needs_siding "
+    "lot_begin lot_end start ready previous"
 )
-"""`start`, `ready` and `previous` (the train before it on its track) are from the last evaluation."""
+"""`start`, `ready` and `previous` (the train before on its track) are as last evaluated."""
 LOT = record(i8="inbound number length rank cost fixed_mixing")
 MIXING = record(i8="length duration")
 BOOKING = record(i8="what start end")
