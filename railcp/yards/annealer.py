@@ -184,16 +184,16 @@ def warm_up() -> None:
     """Compile the kernel, or load it from the cache."""
     numbers = np.zeros(0, np.int64)
     state = State(*[numbers] * len(State._fields))
-    kinds = arrays.INBOUND, arrays.OUTBOUND, arrays.LOT, arrays.MIXING
-    bookings = np.zeros(0, arrays.BOOKING)
-    yard = Yard(
-        np.ones(1, arrays.TERMS),
-        *(np.zeros(0, kind) for kind in kinds),
-        np.zeros((0, 0), np.bool_),
-        bookings,
-        bookings,
-        np.zeros(1, arrays.TALLY),
-        *[numbers] * 5,
-        bookings,
+    kinds = {
+        "inbound": arrays.INBOUND,
+        "outbound": arrays.OUTBOUND,
+        "lots": arrays.LOT,
+        "mixing": arrays.MIXING,
+    }
+    kinds |= dict.fromkeys(("bookings", "closures", "stays"), arrays.BOOKING)
+    yard = Yard(*(np.zeros(0, kinds.get(field, np.int64)) for field in Yard._fields))._replace(
+        terms=np.ones(1, arrays.TERMS),
+        tally=np.zeros(1, arrays.TALLY),
+        fits=np.zeros((0, 0), np.bool_),
     )
     anneal(yard, state, state, state, 0, 0.0, True)

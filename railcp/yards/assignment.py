@@ -12,7 +12,6 @@ from railcp.searching.budget import Budget
 from railcp.yards.instance import Instance, Period
 from railcp.yards.schedule import Schedule
 
-
 _ATTEMPTS = 150
 
 

@@ -63,8 +63,8 @@ class YardModel:
         for lot, options in enumerate(self.ways.options):
             for finish, chosen in options.items():
                 self.model.add_hint(chosen, finish == schedule.finishes[lot])
-        for train, options in enumerate(self.takes):
-            for track, taken in options.items():
+        for train, tracks in enumerate(self.takes):
+            for track, taken in tracks.items():
                 self.model.add_hint(taken, track == schedule.track[train])
 
     def decode(self, value: Callable[[IntVar], int]) -> Schedule:
@@ -251,4 +251,5 @@ class YardModel:
                 if time < sure_from:
                     by_then = [chosen for when, chosen in options if when <= time]
                     model.add(LinearExpr.sum(by_then) <= started[bisect_right(instants, time) - 1])
-        return lambda time: 1 if time >= sure_from else [0, *started][bisect_right(instants, time)]
+        steps: list[IntVar | int] = [0, *started]
+        return lambda time: 1 if time >= sure_from else steps[bisect_right(instants, time)]

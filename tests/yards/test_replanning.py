@@ -1,0 +1,31 @@
+"""Carrying a plan out up to some time and planning the rest, once or over and over."""
+
+import os
+
+import pytest
+
+from railcp.data.yard_brief import OVERLOAD_RULES
+from railcp.yards.solving import plan_yard
+from tests.yards.yards import random_brief
+
+SEEDS = range(int(os.environ.get("RAILCP_SEEDS", 15)))
+
+
+def before(plan, now):
+    return (
+        {each for each in plan.receptions if each.roll_in < now},
+        {each for each in plan.pullbacks if each.time < now},
+        {each for each in plan.formations if each.roll_out < now},
+    )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_what_has_been_done_stays_and_the_whole_passes_the_checker(seed):
+    brief = random_brief(seed)
+    first = plan_yard(brief, method="matching").plan
+    moments = [each.roll_in for each in first.receptions] + [each.time for each in first.pullbacks]
+    moments += [each.roll_out for each in first.formations]
+    for now in (moment + 1 for moment in moments):
+        again = plan_yard(brief, method="matching", previous=(first, now))
+        assert before(again.plan, now) == before(first, now)
+        assert {each.rule for each in again.verdict.violations} <= set(OVERLOAD_RULES)
