@@ -82,8 +82,10 @@ def solve_yard(
     _require_positive(time_limit=time_limit, operating_cost=operating_cost)
     registry = Registry(plugins)
     case = _yard_case(yard, objective, registry)
-    state_time = now if start_from is None else _state_time(start_from, traffic)
-    booked = _traffic(traffic, case.yard, state_time)
+    if start_from is None:
+        booked = _traffic(traffic, case.yard, now)
+    else:
+        booked = _traffic_as_for(start_from, traffic, case.yard)
     cleaned = clean(
         booked, case.yard, min_stay=min_stay, max_stay=max_stay, shorten_trains=shorten_trains
     )
@@ -197,13 +199,18 @@ def _plan(plan: YardPlan | File, traffic: Traffic) -> YardPlan:
     return plan if isinstance(plan, YardPlan) else read_yard_plan(Path(plan), traffic)
 
 
-def _state_time(plan: YardPlan | File, traffic: Traffic | File) -> str | None:
+def _traffic_as_for(plan: YardPlan | File, traffic: Traffic | File, yard: Yard) -> Traffic:
     """A traffic file's starting state holds when it did for the plan that was made from it."""
     if isinstance(plan, YardPlan) or isinstance(traffic, Traffic):
-        return None
+        return _traffic(traffic, yard, None)
     document = parse_json(read_text(Path(plan)), str(plan))
     stated = document.get("now") if isinstance(document, dict) else None
-    return stated if isinstance(stated, str) else None
+    try:
+        return _traffic(traffic, yard, stated if isinstance(stated, str) else None)
+    except InputError as error:
+        if str(error).startswith("now:"):  # The plan file's key, not the caller's option.
+            raise InputError(f"{plan}, {error}") from None
+        raise
 
 
 def _carried_out(

@@ -58,8 +58,10 @@ def _headline(result: YardResult) -> Iterator[str]:
         return
     objective = describe_objective(result.levels)
     if result.overloaded:
-        proof = f"is proved {scope}" if result.status == "infeasible" else "is not proved"
-        yield f"The yard is overloaded in this plan. That it must be {proof}."
+        if result.status == "infeasible":
+            yield f"The yard is overloaded. It is proved, {scope}, that no plan fits."
+        else:
+            yield "The yard is overloaded. Another --method or more time may find a plan that fits."
         yield f"{objective} for the least-bad plan found {took}."
     elif result.status == "optimal":
         yield f"{objective}, proved optimal {scope}, {took}."
@@ -77,7 +79,11 @@ def _headline(result: YardResult) -> Iterator[str]:
 
 def _late(traffic: Traffic, plan: YardPlan) -> Iterator[str]:
     rows = [
-        (each.train, minutes(each.delay), f"{each.event} booked {traffic.clock.format(each.booked)}")
+        (
+            each.train,
+            minutes(each.delay),
+            f"{each.event} booked {traffic.clock.format(each.booked)}",
+        )
         for each in late_trains(traffic, plan)
     ]
     if rows:

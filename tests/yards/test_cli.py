@@ -144,10 +144,12 @@ def test_check_names_what_an_edited_plan_breaks(cli):
         ([*QUESTION, "--now", "soon"], "'soon' is not a time"),
         ([*QUESTION, "--start-from", "empty.json"], "carried out"),
         ([*QUESTION, "--start-from", "empty.json", "--now", "9:00"], "is not a yard's plan"),
+        ([*QUESTION, "--start-from", "dated.json", "--now", "9:00"], "dated.json, now: "),
     ],
 )
 def test_bad_input_exits_with_2_and_the_cause(cli, arguments, message):
     Path("empty.json").write_text("{}")
+    Path("dated.json").write_text('{"now": "2025-01-04 00:00"}')
     result = cli("yard", "solve", *arguments, exit_code=2)
     assert message in result.stderr
     assert result.stdout == ""
