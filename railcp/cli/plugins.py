@@ -73,16 +73,16 @@ def plugin() -> None:
     help="A new or empty folder for the package (default ./NAME).",
 )
 def new(kind: str, name: str, folder: Path | None) -> None:
-    """Write an installable package with a working rule, an example case and tests.
+    """Write an installable package with a working rule, an example and tests.
 
-    KIND is the kind of plugin, such as station, constraint or objective. NAME is what case files
+    KIND is the kind of plugin, such as station, yard, constraint or objective. NAME is what files
     will call it, such as night-curfew.
     """
-    from railcp.authoring.scaffold import new_package
+    from railcp.authoring.scaffold import example_command, new_package
 
     for path in new_package(kind, name, folder):
         click.echo(f"Wrote {path}")
     click.echo(
         f"\nNext:\n  cd {shlex.quote(str(folder or name))}\n  pip install -e '.[test]'\n"
-        "  pytest\n  railcp solve example/case.toml"
+        f"  pytest\n  {example_command(kind, name)}"
     )

@@ -8,7 +8,7 @@ import click
 def schema(kind: str) -> None:
     """Print the JSON Schema of a kind of file, or of a plugin's options.
 
-    KIND is case, scenario, station, or the name of a plugin.
+    KIND is case, scenario, station, yard, or the name of a plugin.
     """
     from railcp.authoring.schemas import format_schema, schema_of
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from railcp.authoring.scaffold import kinds
+from railcp.authoring.scaffold import example_command, kinds
 from tests.authoring.environments import ROOT, install_beside, run, run_own_tests
 
 
@@ -20,7 +20,8 @@ def test_a_new_package_passes_its_tests_installs_and_solves(cli, tmp_path, kind)
     listed = run(*railcp, "plugins", "my-rule", "--json", cwd=tmp_path, env=variables)
     [plugin] = json.loads(listed.stdout)["plugins"]
     assert (plugin["kind"], plugin["package"]) == (kind, "railcp-my-rule")
-    solved = run(*railcp, "solve", "example/case.toml", "--json", cwd=package, env=variables)
+    _, *example = example_command(kind, "my-rule").split()
+    solved = run(*railcp, *example, "--json", cwd=package, env=variables)
     assert json.loads(solved.stdout)["status"] == "optimal"
     # Once installed, the plugin must not clash with itself.
     run(sys.executable, "-m", "pytest", "-k", "not agree", cwd=package, env=variables)
