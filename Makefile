@@ -7,9 +7,10 @@ INSTALLED := .venv/.installed
 demo: $(INSTALLED)
 	$(BIN)/railcp solve norrkoping --scenario 1
 
-# The first line compiles the search once, so that the test processes do not each do it.
+# The searches are compiled first, so that the test processes do not each do it.
 test: $(INSTALLED)
-	$(BIN)/python -c "from railcp.dispatching.annealer import warm_up; warm_up()"
+	$(BIN)/python -c "from railcp.dispatching.annealer import warm_up; warm_up()" & \
+	$(BIN)/python -c "from railcp.yards.annealer import warm_up; warm_up()"; wait
 	$(BIN)/pytest -q -n auto
 
 lint: $(INSTALLED)

@@ -76,12 +76,10 @@ from .data.yard_plan import (
     YardPlan as YardPlan,
 )
 from .data.yard_view import YardView as YardView
-from .searching.budget import Budget as Budget
 from .dispatching.changes import Change as Change, Lateness as Lateness
 from .dispatching.comparison import Comparison as Comparison
 from .dispatching.cpsat.proof import solve_in_one_model as solve_in_one_model
 from .dispatching.incumbent import Incumbent as Incumbent
-from .searching.outcome import Clash as Clash, Progress as Progress
 from .dispatching.outlook import Outlook as Outlook, total_cost as total_cost
 from .dispatching.result import Result as Result
 from .dispatching.task import Task as Task
@@ -100,6 +98,8 @@ from .files.tables import Column as Column, Row as Row, Table as Table, read_tab
 from .files.text import read_text as read_text
 from .interlocking.chart import StationChart as StationChart
 from .interlocking.schema import StationFile as StationFile
+from .searching.budget import Budget as Budget
+from .searching.outcome import Clash as Clash, Progress as Progress
 from .yard_api import (
     check_yard as check_yard,
     load_traffic as load_traffic,

@@ -22,7 +22,6 @@ from railcp.dispatching.measures import (
     require_objectives,
     with_objectives,
 )
-from railcp.searching.outcome import Progress
 from railcp.dispatching.result import Result
 from railcp.errors import InputError, did_you_mean
 from railcp.extension.active import ActivePlugin
@@ -35,6 +34,7 @@ from railcp.files.previous_plan import read_previous_plan
 from railcp.files.scenario import read_scenario, resolve_scenario
 from railcp.files.text import read_text
 from railcp.files.timetable import read_plan, read_timetable
+from railcp.searching.outcome import Progress
 
 File = str | PathLike[str]
 Plugins = Mapping[str, type[Plugin]]

@@ -9,7 +9,7 @@ from rich.console import Console
 from railcp.searching.outcome import Progress
 
 _COMPILING = (
-    "Compiling the search. This happens once, takes about 20 s, and is outside the time limit."
+    "Compiling the search. This happens once, takes up to 30 s, and is outside the time limit."
 )
 _SECONDS_BETWEEN_LINES = 1.0
 

@@ -47,11 +47,17 @@ class Yard(Model):
     arrival_tracks: Names = Field(min_length=1)
     classification_tracks: tuple[ClassificationTrack, ...] = Field(min_length=1)
     mixing_tracks: tuple[MixingTrack, ...] = Field(min_length=1)
-    departure_tracks: Names = Field((), description="With none, trains leave straight from their classification tracks.")
+    departure_tracks: Names = Field(
+        (), description="With none, trains leave straight from their classification tracks."
+    )
     dead_end: bool = Field(False, description="Departures leave over the arrival tracks.")
     times: YardTimes
-    pullbacks_per_day: int | None = Field(None, ge=1, strict=True, description="Default: any number.")
-    tolerated_delay: Seconds = Field(1800, description="A train delayed longer marks the yard as overloaded.")
+    pullbacks_per_day: int | None = Field(
+        None, ge=1, strict=True, description="Default: any number."
+    )
+    tolerated_delay: Seconds = Field(
+        1800, description="A train delayed longer marks the yard as overloaded."
+    )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -64,7 +70,11 @@ class Yard(Model):
 
     @property
     def track_names(self) -> tuple[str, ...]:
-        named = (track.name for group in (self.classification_tracks, self.mixing_tracks) for track in group)
+        named = (
+            track.name
+            for group in (self.classification_tracks, self.mixing_tracks)
+            for track in group
+        )
         return (*self.arrival_tracks, *named, *self.departure_tracks)
 
     @property

@@ -32,7 +32,9 @@ hookimpl = pluggy.HookimplMarker("railcp")
 class Plugin(Model):
     """Base of every plugin. Its fields are its options, and its marked methods its hooks."""
 
-    kind: ClassVar[Literal["station", "yard", "constraint", "objective", "format", "method"]] = "constraint"
+    kind: ClassVar[Literal["station", "yard", "constraint", "objective", "format", "method"]] = (
+        "constraint"
+    )
     api_version: ClassVar[int] = API_VERSION
 
 

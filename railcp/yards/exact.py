@@ -52,11 +52,22 @@ def solve_free_times(instance: Instance, start: Found, budget: Budget, settings:
     if start.score == (0, 0):
         return start
     start = start._replace(bound=Score(0, 0))
-    found = _solve_whole(instance, start, budget.share(0.95), settings, free_times=True)
+    found = start
+    if start.score is None or start.score.overflow:
+        found = _retime(instance, start, budget.share(0.6), settings)
+    found = _solve_whole(instance, found, budget.share(0.95), settings, free_times=True)
     if found.schedule is start.schedule:
         return found
     placed = with_sidings(instance, found.schedule, budget)
     return start._replace(bound=found.bound) if placed is None else found._replace(schedule=placed)
+
+
+def _retime(instance: Instance, start: Found, budget: Budget, settings: Settings) -> Found:
+    """Keep the tracks and their order. On a whole week, that is what gets a first plan."""
+    yard = YardModel(instance, start.schedule, free_times=True)
+    yard.add_tracks(kept=True)
+    found = _minimise(yard, start, budget, settings)
+    return start._replace(schedule=found.schedule, score=found.score)
 
 
 def _solve_whole(

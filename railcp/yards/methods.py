@@ -101,7 +101,7 @@ class Search:
         from railcp.yards.annealer import Annealer
 
         best, best_score = None, score(self.instance, start)
-        length, idle = _FIRST_CYCLE_PER_TRAIN * max(len(start.track), 10), 0
+        length, idle = _FIRST_CYCLE_PER_TRAIN * len(start.track), 0
         while best_score > (0, 0) and idle < _CYCLES_WITHOUT_GAIN and not budget.is_spent():
             cycle = budget.share(1) if budget.left() < 5 * length else budget.part(length)
             self.seed += self.workers

@@ -12,7 +12,7 @@ from itertools import pairwise
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
 from railcp.yards.instance import Instance, Period
-from railcp.yards.schedule import Schedule, hump_of
+from railcp.yards.schedule import Schedule, hump_of, trains_by_track
 from railcp.yards.ways_model import WaysModel, bounds
 
 
@@ -37,11 +37,16 @@ class YardModel:
         else:
             self._count_tracks_at_roll_outs()
 
-    def add_tracks(self) -> None:
-        """One reservation at a time on each classification track."""
+    def add_tracks(self, *, kept: bool = False) -> None:
+        """One reservation at a time on each track; if `kept`, as the given schedule has them."""
         instance, model = self.instance, self.model
         on_track = [self._fixed(instance.closures[name]) for name in instance.tracks]
-        for train, tracks in enumerate(instance.fits):
+        for trains in trains_by_track(instance, self._given) if kept else ():
+            for first, second in pairwise(trains):
+                model.add(self.roll_out[first] + instance.times.roll_out <= self.start[second])
+        for train, tracks in enumerate(
+            [[each] for each in self._given.track] if kept else instance.fits
+        ):
             self.takes.append({track: model.new_bool_var("") for track in tracks})
             model.add_exactly_one(self.takes[train].values())
             start, length, end = self._reservation(train)

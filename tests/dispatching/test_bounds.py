@@ -8,13 +8,13 @@ import pytest
 import railcp
 from railcp import Scenario, SlowSection
 from railcp.api import open_question
-from railcp.searching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.cpsat.formulation import Formulation
 from railcp.dispatching.cpsat.queues import add_longest_queue
 from railcp.dispatching.cpsat.solving import minimise
 from railcp.dispatching.outlook import outlook_of
 from railcp.extension.registry import Registry
+from railcp.searching.budget import Budget
 from railcp.testing import corridor, random_case, random_scenario, train
 from tests.dispatching.test_properties import cp_sat_alone
 

@@ -8,13 +8,13 @@ import pytest
 
 import railcp
 from railcp.checking import check_plan
-from railcp.searching.budget import Budget
 from railcp.dispatching.compiler.compiled import Compiled
 from railcp.dispatching.cpsat.proof import solve_whole
 from railcp.dispatching.cpsat.view import apply_model_rules
 from railcp.dispatching.supervisor import Supervisor
 from railcp.extension.briefing import brief_for
 from railcp.extension.registry import Registry
+from railcp.searching.budget import Budget
 from railcp.testing import random_case, random_scenario
 from tests.dispatching.brute_force import BruteForce
 

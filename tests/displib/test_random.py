@@ -8,9 +8,9 @@ import random
 import pytest
 
 import railcp
-from railcp.searching.budget import Budget
 from railcp.dispatching.cpsat.proof import solve_whole
 from railcp.dispatching.supervisor import Supervisor
+from railcp.searching.budget import Budget
 from railcp_plugins.displib import Displib
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, timedelta
 
 from railcp.checking.yard.replay import Replay, length_of
 from railcp.checking.yard.timeline import Timeline, Use
@@ -44,8 +44,10 @@ class YardSurvey:
         )
 
     def day(self, time: int) -> date | int:
-        """The local date, or the day's number from 1 if the traffic has no dates."""
-        moment = self.traffic.clock.moment(time)
+        """The date, or the day's number from 1 if the traffic has no dates."""
+        moment = self.traffic.clock.midnight and self.traffic.clock.midnight + timedelta(
+            seconds=time
+        )
         return time // DAY + 1 if moment is None else moment.date()
 
     def train_length(self, outbound: str) -> int:
