@@ -53,7 +53,7 @@ class SetAside:
 
 @dataclass(frozen=True)
 class Traffic:
-    """Every train has at least one group. Those of one train, or one track, are in rolling order."""
+    """Every train has a group. The groups of one train, or one track, are in rolling order."""
 
     inbound: Mapping[str, Inbound]
     outbound: Mapping[str, Outbound]

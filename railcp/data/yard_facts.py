@@ -54,6 +54,6 @@ class PullBackCost(YardFact):
 
 @dataclass(frozen=True, kw_only=True)
 class PeakMixingCost(YardFact):
-    """The longest that any one mixing track's wagons get, in metres rounded up, costs `per_metre`."""
+    """The most wagons on any one mixing track, in metres rounded up, cost `per_metre`."""
 
     per_metre: int
