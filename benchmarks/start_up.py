@@ -10,7 +10,8 @@ from statistics import median
 STATIONS = "".join(f'[[station]]\nid = "{name}"\ntracks = ["1", "2"]\n' for name in "ABC")
 LINES = "".join(f'[[line]]\nfrom = "{a}"\nto = "{b}"\ntracks = ["E"]\n' for a, b in ("AB", "BC"))
 # The two are due to meet between A and B, so the proof needs CP-SAT.
-TRAINS = "train,station,arrival\n1,A,10:05\n1,B,10:15\n1,C,10:25\n2,C,10:00\n2,B,10:10\n2,A,10:20\n"
+CALLS = ("1,A,10:05", "1,B,10:15", "1,C,10:25", "2,C,10:00", "2,B,10:10", "2,A,10:20")
+TRAINS = "train,station,arrival,departure\n" + "".join(f"{call},\n" for call in CALLS)
 
 
 def seconds(*arguments: str) -> float:

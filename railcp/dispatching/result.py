@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from railcp.data.clock import Clock
+from railcp.data.frames import timed_frame
 from railcp.data.situation import Situation
 from railcp.data.timetable import Timetable
 from railcp.dispatching import changes
@@ -114,12 +116,5 @@ class Result:
         }
 
     def _frame(self, rows: list[dict[str, Any]], columns: list[str]) -> "pd.DataFrame":
-        """Times become timestamps if the timetable has dates, and else offsets from midnight."""
-        import pandas as pd
-
-        frame = pd.DataFrame(rows, columns=columns)
-        midnight = self.situation.timetable.clock.midnight if self.situation else None
-        for column in set(columns) & set(_TIMES):
-            offsets = pd.to_timedelta(frame[column].astype("int64"), unit="s")
-            frame[column] = offsets if midnight is None else offsets + pd.Timestamp(midnight)
-        return frame
+        clock = self.situation.timetable.clock if self.situation else Clock()
+        return timed_frame(rows, columns, _TIMES, clock)

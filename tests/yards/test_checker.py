@@ -211,10 +211,11 @@ def test_pull_backs_are_capped_from_midnight_to_midnight():
     assert (violation.rule, violation.time) == ("pullbacks-per-day", 1000 * 60)
     assert "4 pull-backs start on day 1" in violation.message
 
-    # The clocks go forward, so the first day has 23 hours.
+    # The clocks go forward, but a day is still 24 hours.
     moments = map(datetime.fromisoformat, ["2026-03-29 00:00+01:00", "2026-03-29 04:00+02:00"])
     dated = replace(asked.situation.traffic, clock=Clock.covering(moments))
-    assert pulling(1380, asked=brief(asked.situation.yard, dated)) == ()
+    changed = brief(asked.situation.yard, dated)
+    assert (len(pulling(1380, asked=changed)), len(pulling(1440, asked=changed))) == (1, 0)
 
 
 @pytest.mark.parametrize(

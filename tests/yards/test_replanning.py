@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+import railcp
 from railcp.data.yard_brief import OVERLOAD_RULES
 from railcp.yards.solving import plan_yard
 from tests.yards.yards import random_brief
@@ -29,3 +30,17 @@ def test_what_has_been_done_stays_and_the_whole_passes_the_checker(seed):
         again = plan_yard(brief, method="matching", previous=(first, now))
         assert before(again.plan, now) == before(first, now)
         assert {each.rule for each in again.verdict.violations} <= set(OVERLOAD_RULES)
+
+
+def test_a_rolling_horizon_plans_every_train_of_a_week():
+    result = railcp.solve_yard("hallsberg", "example-week", method="matching", window=86_400)
+    assert result.scope == "overall"
+    assert len(result.plan.formations) == len(result.formations_frame()) > 190
+    verdict = railcp.check_yard("hallsberg", "example-week", result.plan)
+    assert {each.rule for each in verdict.violations} <= set(OVERLOAD_RULES)
+
+
+def test_the_default_beats_the_pre_steps_optimum_on_the_example_week():
+    exact = railcp.solve_yard("hallsberg", "example-week", method="exact")
+    assert (exact.status, exact.scope) == ("optimal", "hump-schedule")
+    assert railcp.solve_yard("hallsberg", "example-week", time_limit=6).pullbacks < exact.pullbacks
