@@ -78,6 +78,12 @@ class Yard(Model):
         return (*self.arrival_tracks, *named, *self.departure_tracks)
 
     @property
+    def pullback_seconds(self) -> dict[str, int]:
+        """How long a pull-back of each mixing track takes the hump."""
+        one_part = self.times.pull + self.times.roll_in
+        return {track.name: track.parts * one_part for track in self.mixing_tracks}
+
+    @property
     def leaving_tracks(self) -> tuple[str, ...]:
         """Where a formed train waits for its departure."""
         return self.arrival_tracks if self.dead_end else self.departure_tracks

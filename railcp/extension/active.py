@@ -2,7 +2,7 @@
 
 import traceback
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
@@ -37,13 +37,21 @@ class ActivePlugin:
         with self.blamed(hook):
             return getattr(self._manager.hook, hook)(**arguments)
 
-    def collect(self, hook: str, kind: type[T], **arguments: Any) -> list[T]:
-        """Call a hook that returns or yields any number of `kind`."""
+    def collect(
+        self,
+        hook: str,
+        kind: type[T],
+        vet: Callable[[T], None] = lambda item: None,
+        **arguments: Any,
+    ) -> list[T]:
+        """Call a hook that returns or yields any number of `kind`, and `vet` each of them."""
         with self.blamed(hook):
             items = [item for result in self.call(hook, **arguments) for item in result]
             for item in items:
                 if not isinstance(item, kind):
                     raise TypeError(f"it gave {item!r}, which is not a {kind.__name__}")
+            for item in items:
+                vet(item)
         return items
 
     @contextmanager
@@ -70,6 +78,21 @@ class ActivePlugin:
 def activate(use: PluginUse, case: Case, registry: Registry) -> ActivePlugin:
     plugin = registry.load(use.use, use.place, case.folder)
     return with_options(use, plugin, case.timetable.clock if use.place else None, case.folder)
+
+
+def by_level(
+    plugins: Sequence[PluginUse],
+    objectives: Sequence[PluginUse],
+    activated: Callable[[PluginUse, bool], ActivePlugin],
+) -> tuple[list[tuple[ActivePlugin, int]], int]:
+    """Each plugin with the priority level of its costs, and the number of levels.
+
+    `activated` is told whether the plugin is asked for as an objective.
+    """
+    priorities = sorted({use.priority for use in objectives}) or [1]
+    active = [(activated(use, False), 0) for use in plugins]
+    active += [(activated(use, True), priorities.index(use.priority)) for use in objectives]
+    return active, len(priorities)
 
 
 def with_options(

@@ -14,7 +14,7 @@ from railcp.data.situation import Situation
 from railcp.data.timetable import Timetable, Train
 from railcp.data.violation import Violation
 from railcp.errors import InputError
-from railcp.extension.active import ActivePlugin, activate
+from railcp.extension.active import ActivePlugin, activate, by_level
 from railcp.extension.placing import load_for
 from railcp.extension.registry import Registry
 from railcp.extension.vetting import trains_of, vet
@@ -22,12 +22,12 @@ from railcp.extension.vetting import trains_of, vet
 
 def brief_for(situation: Situation, registry: Registry) -> Brief:
     case = situation.case
-    priorities = sorted({use.priority for use in case.objectives}) or [1]
-    plugins = [(_activate(use, False, situation, registry), 0) for use in case.plugins]
-    plugins += [
-        (_activate(use, True, situation, registry), priorities.index(use.priority))
-        for use in case.objectives
-    ]
+
+    def activated(use: PluginUse, is_objective: bool) -> ActivePlugin:
+        load_for("case", use, is_objective, registry, case.folder)
+        return activate(use, case, registry)
+
+    plugins, levels = by_level(case.plugins, case.objectives, activated)
     rulings = [
         Ruling(fact, plugin.use.weight, level)
         for plugin, level in plugins
@@ -39,7 +39,7 @@ def brief_for(situation: Situation, registry: Registry) -> Brief:
         situation=situation,
         trains=trains,
         rulings=tuple(rulings_within(rulings, trains)),
-        levels=len(priorities),
+        levels=levels,
         model_rules=tuple(
             _model_rule(plugin, level)
             for plugin, level in plugins
@@ -54,11 +54,9 @@ def brief_for(situation: Situation, registry: Registry) -> Brief:
 
 
 def facts_from(plugin: ActivePlugin, situation: Situation) -> list[Fact]:
-    stated = plugin.collect("railcp_facts", Fact, situation=situation)
-    with plugin.blamed("railcp_facts"):
-        for fact in stated:
-            vet(fact, situation)
-    return stated
+    return plugin.collect(
+        "railcp_facts", Fact, lambda fact: vet(fact, situation), situation=situation
+    )
 
 
 def rulings_within(rulings: Sequence[Ruling], trains: Container[str]) -> Iterator[Ruling]:
@@ -69,13 +67,6 @@ def rulings_within(rulings: Sequence[Ruling], trains: Container[str]) -> Iterato
             yield ruling._replace(fact=replace(ruling.fact, due=due))
         elif all(train in trains for train in trains_of(ruling.fact)):
             yield ruling
-
-
-def _activate(
-    use: PluginUse, objective: bool, situation: Situation, registry: Registry
-) -> ActivePlugin:
-    load_for("case", use, objective, registry, situation.case.folder)
-    return activate(use, situation.case, registry)
 
 
 def _model_rule(plugin: ActivePlugin, level: int) -> ModelRule:

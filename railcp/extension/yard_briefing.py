@@ -10,7 +10,7 @@ from railcp.data.yard import YardCase
 from railcp.data.yard_brief import YardBrief, YardModelRule, YardSituation
 from railcp.data.yard_facts import YardFact
 from railcp.data.yard_plan import YardPlan
-from railcp.extension.active import ActivePlugin, with_options
+from railcp.extension.active import ActivePlugin, by_level, with_options
 from railcp.extension.placing import load_for
 from railcp.extension.registry import Registry
 from railcp.extension.yard_vetting import YardVetting
@@ -22,18 +22,18 @@ def yard_brief_for(case: YardCase, traffic: Traffic, registry: Registry) -> Yard
         return with_options(use, plugin, traffic.clock, case.folder)
 
     situation = YardSituation(case.yard, traffic)
-    priorities = sorted({use.priority for use in case.objectives}) or [1]
-    plugins = [(activated(use, False), 0) for use in case.plugins]
-    plugins += [(activated(use, True), priorities.index(use.priority)) for use in case.objectives]
+    plugins, levels = by_level(case.plugins, case.objectives, activated)
     vetting = YardVetting(situation)
     return YardBrief(
         situation=situation,
         rulings=tuple(
             Ruling(fact, plugin.use.weight, level)
             for plugin, level in plugins
-            for fact in _facts_from(plugin, situation, vetting)
+            for fact in plugin.collect(
+                "railcp_yard_facts", YardFact, vetting.vet, situation=situation
+            )
         ),
-        levels=len(priorities),
+        levels=levels,
         model_rules=tuple(
             _model_rule(plugin, level)
             for plugin, level in plugins
@@ -45,16 +45,6 @@ def yard_brief_for(case: YardCase, traffic: Traffic, registry: Registry) -> Yard
             if plugin.implements("railcp_yard_check")
         ),
     )
-
-
-def _facts_from(
-    plugin: ActivePlugin, situation: YardSituation, vetting: YardVetting
-) -> list[YardFact]:
-    stated = plugin.collect("railcp_yard_facts", YardFact, situation=situation)
-    with plugin.blamed("railcp_yard_facts"):
-        for fact in stated:
-            vetting.vet(fact)
-    return stated
 
 
 def _model_rule(plugin: ActivePlugin, level: int) -> YardModelRule:

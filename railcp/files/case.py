@@ -2,31 +2,24 @@
 
 from collections import defaultdict
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import ConfigDict, Field, field_validator
+from pydantic import Field, field_validator
 
-from railcp.data.case import Case, PluginUse
+from railcp.data.case import Case
 from railcp.data.fields import Model, Name
 from railcp.data.network import Line, Network, Station
 from railcp.errors import InputError, did_you_mean
 from railcp.files.documents import read_toml, require_known_format, validate
+from railcp.files.plugin_tables import (
+    ObjectiveTable,
+    PluginTable,
+    objective_uses,
+    one_or_several,
+    plugin_uses,
+)
 from railcp.files.problems import Problems, listed, quoted
 from railcp.files.timetable import read_timetable
-
-
-class PluginTable(Model):
-    """A plugin's name. Every other key is an option, which the plugin validates."""
-
-    model_config = ConfigDict(extra="allow")
-
-    use: Name
-
-
-class ObjectiveTable(PluginTable):
-    use: Name = "final-delay"
-    weight: int = Field(1, ge=1, le=10**9, strict=True, description="Multiplies the costs.")
-    priority: int = Field(1, ge=1, le=10**9, strict=True, description="1 is minimised first.")
 
 
 class CaseFile(Model):
@@ -40,12 +33,7 @@ class CaseFile(Model):
         (ObjectiveTable(),), alias="objective", min_length=1
     )
 
-    @field_validator("objectives", mode="before")
-    @classmethod
-    def _one_or_several(cls, given: Any) -> Any:
-        if isinstance(given, str):
-            raise ValueError(f'must be a table: write [objective], then use = "{given}"')
-        return [given] if isinstance(given, dict) else given
+    _one_or_several = field_validator("objectives", mode="before")(one_or_several)
 
 
 def read_case(path: Path, timetable: Path | None = None) -> Case:
@@ -58,27 +46,12 @@ def read_case(path: Path, timetable: Path | None = None) -> Case:
         if written.timetable is None:
             raise InputError(f"{path}, timetable: is missing; name a file here or with --timetable")
         timetable = path.parent / written.timetable.replace("\\", "/")
-    plugins = (
-        PluginUse(table.use, table.model_extra or {}, place=f"{path}, plugin {number}")
-        for number, table in enumerate(written.plugins, 1)
-    )
-    is_list = isinstance(document.get("objective"), list)
-    objectives = (
-        PluginUse(
-            table.use,
-            table.model_extra or {},
-            table.weight,
-            table.priority,
-            place=f"{path}, objective {number}" if is_list else f"{path}, objective",
-        )
-        for number, table in enumerate(written.objectives, 1)
-    )
     return Case(
         name=written.name or path.stem,
         network=network,
         timetable=read_timetable(timetable, network),
-        plugins=tuple(plugins),
-        objectives=tuple(objectives),
+        plugins=plugin_uses(written.plugins, path),
+        objectives=objective_uses(written.objectives, document, path),
         folder=path.parent,
     )
 

@@ -10,8 +10,14 @@ from railcp.data.case import PluginUse
 from railcp.data.fields import Name, Names
 from railcp.data.yard import ClassificationTrack, Metres, MixingTrack, Yard, YardCase
 from railcp.errors import InputError, did_you_mean
-from railcp.files.case import ObjectiveTable, PluginTable
 from railcp.files.documents import read_toml, require_known_format, validate
+from railcp.files.plugin_tables import (
+    ObjectiveTable,
+    PluginTable,
+    objective_uses,
+    one_or_several,
+    plugin_uses,
+)
 
 MOST_TRACKS = 500
 LONGEST_CHAIN = 20
@@ -87,12 +93,7 @@ class YardFile(Yard):
         # TOML has no null with which to lift the cap of an extended yard.
         return None if given == "any" else given
 
-    @field_validator("objectives", mode="before")
-    @classmethod
-    def _one_or_several(cls, given: Any) -> Any:
-        if isinstance(given, str):
-            raise ValueError(f'must be a table: write [objective], then use = "{given}"')
-        return [given] if isinstance(given, dict) else given
+    _one_or_several = field_validator("objectives", mode="before")(one_or_several)
 
 
 def is_yard_document(document: Mapping[str, Any]) -> bool:
@@ -119,7 +120,7 @@ def read_yard(path: Path, find: FindYard, extended_by: tuple[Path, ...] = ()) ->
         objectives=(
             base.objectives
             if base and keeps_objectives
-            else _objectives(written, isinstance(document.get("objective"), list), path)
+            else objective_uses(written.objectives, document, path)
         ),
         folder=path.parent,
     )
@@ -176,21 +177,5 @@ def _plugins(
         if name not in names:
             hint = did_you_mean(name, names)
             raise InputError(f"{path}, without: no extended yard uses the plugin {name!r}{hint}")
-    own = [
-        PluginUse(table.use, table.model_extra or {}, place=f"{path}, plugin {number}")
-        for number, table in enumerate(written.plugins, 1)
-    ]
-    return (*(use for use in inherited if use.use not in written.without), *own)
-
-
-def _objectives(written: YardFile, is_list: bool, path: Path) -> tuple[PluginUse, ...]:
-    return tuple(
-        PluginUse(
-            table.use,
-            table.model_extra or {},
-            table.weight,
-            table.priority,
-            place=f"{path}, objective {number}" if is_list else f"{path}, objective",
-        )
-        for number, table in enumerate(written.objectives, 1)
-    )
+    kept = (use for use in inherited if use.use not in written.without)
+    return (*kept, *plugin_uses(written.plugins, path))

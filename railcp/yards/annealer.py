@@ -46,14 +46,12 @@ class Annealer:
         tally = self._yard.tally[0]
         return Score(int(tally["best_overflow"]), int(tally["best_cost"]))
 
-    def improve(self, moves: int, temperature: float, *, free_times: bool) -> None:
+    def improve(self, moves: int, temperature: float) -> None:
         """The temperature is in wagon pull-backs."""
-        anneal(
-            self._yard, self._state, self._kept, self._best, moves, float(temperature), free_times
-        )
+        anneal(self._yard, self._state, self._kept, self._best, moves, float(temperature))
 
     def best_schedule(self) -> Schedule:
-        """Its arrival and departure tracks have yet to be chosen, if the times were free."""
+        """Its arrival and departure tracks have yet to be chosen."""
         best = self._best
         mixing = dict(zip(self._lots, best.lot_mixing.tolist(), strict=True))
         pulls = sorted(map(Pull, best.pull_time.tolist(), best.pull_mixing.tolist()))
@@ -196,4 +194,4 @@ def warm_up() -> None:
         tally=np.zeros(1, arrays.TALLY),
         fits=np.zeros((0, 0), np.bool_),
     )
-    anneal(yard, state, state, state, 0, 0.0, True)
+    anneal(yard, state, state, state, 0, 0.0)

@@ -49,10 +49,7 @@ class Instance:
         self.outbound = list(traffic.outbound.values())
         self.tracks = [track.name for track in self.yard.classification_tracks]
         self.mixing_lengths = [millimetres(track.length) for track in self.yard.mixing_tracks]
-        self.pull_durations = [
-            track.parts * (self.times.pull + self.times.roll_in)
-            for track in self.yard.mixing_tracks
-        ]
+        self.pull_durations = list(self.yard.pullback_seconds.values())
         self.scales = self._scales()
         self.pull_cost = self._total(facts.PullBackCost, "each")
         self.peak_cost = self._total(facts.PeakMixingCost, "per_metre")

@@ -107,13 +107,8 @@ def _delays(seconds: Sequence[int]) -> Delays:
     return Delays(len(seconds), sum(seconds), max(seconds, default=0))
 
 
-def _pullback_seconds(yard: Yard) -> dict[str, int]:
-    one_part = yard.times.pull + yard.times.roll_in
-    return {track.name: track.parts * one_part for track in yard.mixing_tracks}
-
-
 def _hump_seconds(yard: Yard, plan: YardPlan) -> int:
-    pullback = _pullback_seconds(yard)
+    pullback = yard.pullback_seconds
     pulling = sum(pullback[each.track] for each in plan.pullbacks)
     return len(plan.receptions) * yard.times.roll_in + pulling
 
@@ -146,7 +141,7 @@ def _spare_seconds(yard: Yard, traffic: Traffic, plan: YardPlan) -> dict[str, li
 
 def _deliveries(yard: Yard, traffic: Traffic, plan: YardPlan) -> Iterator[tuple[int, str]]:
     """When each roll-in or pull-back that brings a group to its train ends, and that train."""
-    pullback = _pullback_seconds(yard)
+    pullback = yard.pullback_seconds
     roll_in = {each.train: each.roll_in for each in plan.receptions}
     ways = {way.group: way for way in plan.ways}
     for group in traffic.groups:

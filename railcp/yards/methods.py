@@ -120,7 +120,7 @@ class Search:
     def _cool(self, annealer: "Annealer", cycle: Budget) -> None:
         while not cycle.is_spent():
             heat = _HOT * (_COLD / _HOT) ** (cycle.used() / cycle.amount)
-            annealer.improve(_MOVES_PER_SLICE, heat, free_times=True)
+            annealer.improve(_MOVES_PER_SLICE, heat)
             if not self.instance.brief.model_rules:
                 self.on_score(annealer.best_score)
             if annealer.best_score == (0, 0):

@@ -27,10 +27,7 @@ class Remainder:
         # Wagons that are being pulled back are sure of their tracks only once they roll.
         pulling = [pull.time + times.pull for pull in plan.pullbacks if pull.time < now]
         self.now = now = max(now, self._traffic.now, *pulling)
-        self._durations = {
-            each.name: each.parts * (times.pull + times.roll_in)
-            for each in self._yard.mixing_tracks
-        }
+        self._durations = self._yard.pullback_seconds
         self._pulls = [pull for pull in plan.pullbacks if pull.time < now]
         self._entered = {each.train: each for each in plan.receptions if each.entry < now}
         self._rolled = {name: each for name, each in self._entered.items() if each.roll_in < now}

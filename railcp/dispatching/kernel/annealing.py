@@ -61,7 +61,6 @@ def anneal(
     stop = tally.work + work
     while tally.work < stop:
         tally.work += 20 + len(s.runs) // 16  # For drawing the move.
-        tally.moves += 1
         allowance = -temperature * math.log(1 - uniform(tally))
         limit = tally.accepted_cost + int(allowance * COST_UNIT)
         if _try_move(s, w, limit, tidy) and schedule_cost(s) <= limit:

@@ -56,7 +56,7 @@ STYLE = record(
 )
 TALLY = record(
     u8="random",
-    i8="cost accepted_cost best_cost work moves",
+    i8="cost accepted_cost best_cost work",
     i4="queued journalled changed open labels followers pushes round",
 )
 

@@ -16,13 +16,13 @@ from railcp.yards.kernel.moves import (
 
 
 @inlined
-def _try_move(y: Yard, s: State, mixers: int, free_times: bool) -> bool:
+def _try_move(y: Yard, s: State, mixers: int) -> bool:
     """Mostly at a train that has wagons mixed, or at the one that is in its way."""
     train = y.mixers[draw(y, mixers)] if mixers and draw(y, 2) else draw(y, len(y.outbound))
     kind = draw(y, 20)
     if kind == 0 and len(y.mixing) > 1:
         return change_mixing_track(y, s, train)
-    if kind < 9 or not free_times:
+    if kind < 9:
         return change_track(y, s, train)
     if kind < 12:
         return retime_roll_in(y, s, train)
@@ -33,15 +33,13 @@ def _try_move(y: Yard, s: State, mixers: int, free_times: bool) -> bool:
 
 
 @entry_point
-def anneal(
-    y: Yard, s: State, kept: State, best: State, moves: int, temperature: float, free_times: bool
-) -> None:
+def anneal(y: Yard, s: State, kept: State, best: State, moves: int, temperature: float) -> None:
     """`kept` equals `s` between moves. Each new best state is copied to `best`."""
     tally = y.tally[0]
     energy = evaluate(y, s)
     mixers = tally.mixers + 0
     for _ in range(moves):
-        changed = evaluate(y, s) if _try_move(y, s, mixers, free_times) else math.inf
+        changed = evaluate(y, s) if _try_move(y, s, mixers) else math.inf
         if changed > energy - temperature * math.log(1 - uniform(tally)):
             copy_state(kept, s)
             continue
